@@ -1,0 +1,19 @@
+"""Tanner graphs: constructions, file formats, rank and encoding."""
+
+from .catalog import info, load_code
+from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
+from .formats.writers import convert
+from .graph import TannerGraph
+from .words import read_words
+
+__all__ = [
+    "InputError",
+    "MajlogicError",
+    "MajlogicWarning",
+    "TannerGraph",
+    "ToolError",
+    "convert",
+    "info",
+    "load_code",
+    "read_words",
+]

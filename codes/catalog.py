@@ -1,0 +1,84 @@
+"""From whatever stands for a code, a name, a file or a matrix, to its Tanner graph."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from .constructions import array_code, progressive_edge_growth, tanner155
+from .errors import InputError, warn
+from .formats import read_code
+from .geometry import affine_plane, euclidean_plane, projective_plane
+from .graph import TannerGraph
+
+#: A TannerGraph, a name such as "pg:3", a path, or a NumPy or SciPy matrix.
+Code = Any
+
+_FAMILIES: dict[str, tuple[Callable[..., TannerGraph], str, tuple[int, ...]]] = {
+    "pg": (projective_plane, "pg:S", (1,)),
+    "ag": (affine_plane, "ag:S", (1,)),
+    "eg": (euclidean_plane, "eg:S", (1,)),
+    "tanner155": (tanner155, "tanner155", (0,)),
+    "array": (array_code, "array:Q,G,R", (3,)),
+    "peg": (progressive_edge_growth, "peg:N,G,R[,SEED]", (3, 4)),
+}
+
+
+def is_code_name(text: str) -> bool:
+    """A well-formed name wins over a file of that name; write ./NAME for the file."""
+    family = text.partition(":")[0].lower()
+    return family in _FAMILIES and (bool(re.fullmatch(r"\w+(:[\d,]+)?", text)) or not os.path.lexists(text))
+
+
+def load_code(
+    code: Code,
+    *,
+    format: str | None = None,
+    lift: int | None = None,
+    variable: str | None = None,
+    orientation: str | None = None,
+) -> TannerGraph:
+    """The graph of `code`. The keyword arguments say how to read a file, where its content does not."""
+    if isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code)):
+        if isinstance(code, str) and not os.path.lexists(code):
+            names = ", ".join(usage for _, usage, _ in _FAMILIES.values())
+            raise InputError(f"{code!r} is neither a file nor a code name; the names are {names}")
+        return read_code(code, format=format, lift=lift, variable=variable, orientation=orientation)
+    if any(option is not None for option in (format, lift, variable, orientation)):
+        raise InputError("--format, --lift, --variable and --orientation are for matrix files; drop them")
+    if isinstance(code, TannerGraph):
+        return code
+    if not isinstance(code, str):
+        return TannerGraph.from_matrix(code)
+    family, _, arguments = code.partition(":")
+    build, usage, counts = _FAMILIES[family.lower()]
+    numbers = arguments.split(",") if arguments else []
+    if len(numbers) not in counts or not all(re.fullmatch(r"[0-9]{1,18}", number) for number in numbers):
+        raise InputError(f"{code!r} is not a code name; write {usage}, with whole numbers")
+    return build(*map(int, numbers))
+
+
+def info(code: Code) -> dict[str, Any]:
+    """The figures of a code. Warns of what hurts majority decoding."""
+    graph = load_code(code)
+    cycles = graph.four_cycles if graph.girth == 4 else 0
+    if cycles:
+        warn(f"the graph has {cycles:,} 4-cycles, so one channel error can spoil several votes on a bit")
+    if weak := int((graph.variable_degrees < 3).sum()):
+        warn(f"{weak:,} variables have degree below 3, too few estimates to outvote a wrong one")
+    if graph.k == 0:
+        warn("k is 0, so zero is the only codeword; if H is stored transposed, give --orientation")
+    return {
+        "name": graph.name,
+        "n": graph.n,
+        "m": graph.m,
+        "edges": graph.edges,
+        "rank": graph.rank,
+        "k": graph.k,
+        "rate": graph.k / graph.n,
+        "girth": graph.girth,
+        "four_cycles": cycles,
+        "variable_degrees": dict(sorted(Counter(graph.variable_degrees.tolist()).items())),
+        "check_degrees": dict(sorted(Counter(graph.check_degrees.tolist()).items())),
+    }

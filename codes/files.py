@@ -1,0 +1,100 @@
+"""Reading users' files whatever their encoding, and writing files whole or not at all."""
+
+import codecs
+import fcntl
+import os
+import secrets
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 << 20
+
+
+def read_bytes(path: PathLike) -> bytes:
+    too_large = InputError(f"{path}: files above {MAX_FILE_BYTES >> 20} MB are not read; use a sparse format")
+    try:
+        with Path(path).open("rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+                raise too_large
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise too_large
+    return data
+
+
+def text_encoding(data: bytes) -> str:
+    """The codec of `data`. It leaves a byte-order mark in the text, so it also serves for appending."""
+    if data.startswith(codecs.BOM_UTF16_LE) or (len(data) > 3 and data[0] and not any(data[1:4:2])):
+        return "utf-16-le"
+    if data.startswith(codecs.BOM_UTF16_BE) or (len(data) > 3 and data[1] and not any(data[0:4:2])):
+        return "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)  # tolerates a character cut off at the end
+    except UnicodeDecodeError:
+        return "latin-1"
+    return "utf-8"
+
+
+def decode_text(data: bytes) -> str:
+    text = data.decode(text_encoding(data), errors="replace").removeprefix("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: PathLike) -> str:
+    return decode_text(read_bytes(path))
+
+
+def make_directory(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}; choose another place") from error
+    return Path(path)
+
+
+def write_file(path: PathLike, content: str | bytes) -> Path:
+    """Replace `path` atomically, so that a failure leaves the old file as it was."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    given = Path(path)
+    make_directory(given.parent)
+    target = given.resolve()
+    draft = target.parent / f".majlogic-{secrets.token_hex(6)}"
+    try:
+        if given.exists() and not given.is_file():  # a pipe or device must be written to, not replaced
+            given.write_bytes(data)
+            return given
+        with draft.open("xb") as file:
+            file.write(data)
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from error
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+    return given
+
+
+def cache_directory(*parts: str) -> Path:
+    root = os.environ.get("MAJLOGIC_CACHE") or platformdirs.user_cache_dir("majlogic")
+    return make_directory(Path(root).resolve().joinpath(*parts))
+
+
+@contextmanager
+def exclusive(directory: Path) -> Iterator[None]:
+    """Wait until no other process or thread works in `directory`."""
+    with (directory / ".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
