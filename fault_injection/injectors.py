@@ -1,0 +1,114 @@
+"""Injectors: the comparators that turn draws into fault requests."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from amaranth import Cat, Module, Signal
+from amaranth.hdl import Value
+from amaranth.lib import memory, wiring
+from amaranth.lib.wiring import In, Out
+from numpy.typing import NDArray
+
+from .lfsr import DrawPlan, Lfsr, leap, recurrence_for
+from .planes import Wire, named, tree
+from .rates import select_bits
+from .shared import place
+
+
+class Clocking(NamedTuple):
+    """The controls that all the LFSRs of a source share; see `Lfsr`."""
+
+    step: Value
+    stir: Value
+
+
+class ComparatorBank(wiring.Component):
+    """One LFSR, and a comparator for each of its draws. `gates` gates share a draw.
+
+    The top bits of a draw choose one of its gates, which gets a request if the other bits are below the
+    threshold. So each gate's probability is threshold / 2^resolution, until the comparator saturates.
+
+    Ports: step, stir (in): as for `Lfsr`. threshold (in). requests (out): `gates` bits for each draw.
+    """
+
+    def __init__(self, resolution: int, gates: int, seed: int) -> None:
+        self._resolution, self._gates, self._seed = resolution, gates, seed
+        self._draws = recurrence_for(resolution).width // resolution
+        super().__init__(
+            {"step": In(1), "stir": In(1), "threshold": In(resolution + 1), "requests": Out(self._draws * gates)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        recurrence = recurrence_for(self._resolution)
+        state = Signal(recurrence.width, init=self._seed)
+        leap(m, recurrence, state, self.step, self.stir)
+        low = self._resolution - select_bits(self._gates)
+        saturated = named(m, "saturated", self.threshold[low:].any())
+        # draw < threshold exactly when draw + ~threshold + 1 has no carry. Written so, the comparator is a
+        # bare carry chain, and all comparators share one set of inverters.
+        inverted = named(m, "inverted", ~self.threshold[:low])
+        requests = []
+        for i in range(self._draws):
+            draw = state.word_select(i, self._resolution)
+            hit = saturated | ~(Cat(1, draw[:low]) + Cat(1, inverted))[-1]
+            requests.append((hit << draw[low:])[: self._gates] if self._gates > 1 else hit)
+        m.d.comb += self.requests.eq(Cat(requests))
+        return m
+
+
+def place_comparators(
+    m: Module, platform: Any, name: str, plan: DrawPlan, gates: int, clocking: Clocking, threshold: Value
+) -> list[list[Wire]]:
+    """For each draw of the plan, the requests of the `gates` gates that share it."""
+    requests = []
+    for i, seed in enumerate(plan.seeds):
+        bank = place(
+            m,
+            platform,
+            f"{name}_bank",
+            f"{name}_{i}",
+            partial(ComparatorBank, plan.resolution, gates),
+            seed=(plan.recurrence, seed),
+            threshold=threshold,
+            **clocking._asdict(),
+        )
+        requests += [[(bank, draw * gates + j) for j in range(gates)] for draw in range(plan.per_bank)]
+    return requests[: plan.count]
+
+
+def place_draws(m: Module, platform: Any, name: str, plan: DrawPlan, clocking: Clocking) -> list[Value]:
+    draws = []
+    for i, seed in enumerate(plan.seeds):
+        state = place(
+            m,
+            platform,
+            f"{name}_lfsr",
+            f"{name}_{i}",
+            partial(Lfsr, plan.recurrence),
+            seed=(plan.recurrence, seed),
+            **clocking._asdict(),
+        )
+        draws += [state.word_select(field, plan.resolution) for field in range(plan.per_bank)]
+    return draws[: plan.count]
+
+
+class TableLookup(wiring.Component):
+    """The entry of a fault table that one gate's inputs select.
+
+    Ports: state (in): the index, or with `count` the inputs that changed. entry (out).
+    """
+
+    def __init__(self, entries: NDArray[np.int64], state_bits: int, *, count: bool) -> None:
+        self._entries, self._count = entries.tolist(), count
+        super().__init__({"state": In(state_bits), "entry": Out(max(int(entries.max()).bit_length(), 1))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        depth = 2 ** select_bits(len(self._entries))
+        m.submodules.rom = rom = memory.Memory(shape=len(self.entry), depth=depth, init=self._entries)
+        port = rom.read_port(domain="comb")
+        index = tree(lambda a, b: a + b, list(self.state)) if self._count else self.state
+        m.d.comb += [port.addr.eq(index), self.entry.eq(port.data)]
+        return m

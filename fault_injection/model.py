@@ -1,0 +1,82 @@
+"""What a fault configuration means for one graph: the facts that hardware and models both start from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codes.errors import InputError
+from ..codes.graph import TannerGraph
+from .lfsr import DrawPlan
+from .rates import select_bits, to_threshold
+from .table import FaultTable, read_fault_table
+
+MODELS = ("gos", "von-neumann", "none")
+INJECTORS = ("per-gate", "per-check", "external")
+
+
+def parse_faults(faults: object) -> str | FaultTable:
+    """A model's name, or the table that `table:FILE` names."""
+    if isinstance(faults, FaultTable) or (isinstance(faults, str) and faults in MODELS):
+        return faults
+    if isinstance(faults, str) and faults.startswith("table:") and faults != "table:":
+        return read_fault_table(faults.removeprefix("table:"))
+    raise InputError(f"--faults must be one of {', '.join(MODELS)} or table:FILE, not {faults!r}")
+
+
+@dataclass(frozen=True)
+class FaultSetup:
+    graph: TannerGraph
+    faults: str | FaultTable
+    injector: str
+    resolution: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        if self.drawn and select_bits(self.gates_per_draw) > self.resolution:
+            raise InputError(
+                f"the per-check injector needs --resolution {select_bits(self.gates_per_draw)} or more "
+                f"to choose among {self.gates_per_draw} gates"
+            )
+        self.table_entries()
+
+    @property
+    def table(self) -> FaultTable | None:
+        return self.faults if isinstance(self.faults, FaultTable) else None
+
+    @property
+    def drawn(self) -> bool:
+        """Whether requests come from LFSRs."""
+        return self.faults != "none" and self.injector != "external"
+
+    @property
+    def history_depth(self) -> int:
+        """How many earlier steps a gate's failure depends on."""
+        return self.table.memory - 1 if self.table else int(self.faults == "gos")
+
+    @property
+    def gates_per_draw(self) -> int:
+        return max(int(self.graph.check_degrees.max()), 1) if self.injector == "per-check" else 1
+
+    @property
+    def plan(self) -> DrawPlan:
+        """Draw i belongs to edge i, or with the per-check injector to check i."""
+        count = self.graph.m if self.injector == "per-check" else self.graph.edges
+        return DrawPlan(f"faults/{self.seed}", count, self.resolution)
+
+    def threshold(self, eps: float, what: str = "ε") -> int:
+        return to_threshold(eps, self.resolution, gates=self.gates_per_draw, what=what)
+
+    def table_entries(self) -> dict[int, NDArray[np.int64]]:
+        """The table as thresholds, by number of gate inputs. For external requests, 1 where a gate may fail."""
+        if self.table is None:
+            return {}
+        entries = {}
+        for inputs in sorted({len(check) - 1 for check in self.graph.checks if check}):
+            probabilities = self.table.for_gate(inputs)
+            if self.injector == "external":
+                entries[inputs] = (probabilities > 0).astype(np.int64)
+            else:
+                values, index = np.unique(probabilities, return_inverse=True)
+                entries[inputs] = np.array([self.threshold(p, "a table entry") for p in values])[index]
+        return entries

@@ -1,0 +1,93 @@
+"""The graph cut into bit planes, so that one vector operation stands for up to 64 nodes of the same degree.
+
+A statement per gate is slow to generate and to simulate, and one vector for all the edges overflows the tools.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from amaranth import Cat, Module, Signal
+from amaranth.hdl import Value
+
+from ..codes.graph import TannerGraph
+
+TILE_WIDTH = 64
+
+#: One bit of a signal.
+Wire = tuple[Value, int]
+
+
+class Tile(NamedTuple):
+    """Nodes of one degree. `planes[j][i]` is the j-th edge of `nodes[i]`."""
+
+    nodes: list[int]
+    planes: list[list[int]]
+
+
+def wires(value: Value) -> list[Wire]:
+    return [(value, bit) for bit in range(len(value))]
+
+
+def join(bits: Iterable[Wire]) -> Value:
+    """Concatenate, with one slice for each run of neighbouring bits."""
+    runs: list[tuple[Value, int, int]] = []
+    for value, bit in bits:
+        if runs and runs[-1][0] is value and runs[-1][2] == bit:
+            runs[-1] = (value, runs[-1][1], bit + 1)
+        else:
+            runs.append((value, bit, bit + 1))
+    return Cat(value[start:stop] for value, start, stop in runs)
+
+
+def pick(value: Value, bits: Iterable[int]) -> Value:
+    return join((value, int(bit)) for bit in bits)
+
+
+def merge(parts: Iterable[tuple[Sequence[int], Value]]) -> Value:
+    """The vector whose bits `indices` are `value`, for each part. The parts must cover it."""
+    placed = {index: (value, bit) for indices, value in parts for bit, index in enumerate(indices)}
+    return join(placed[index] for index in range(len(placed)))
+
+
+def named(m: Module, name: str, value: Value) -> Signal:
+    """Amaranth copies an expression at each use, so shared terms go through a signal."""
+    signal = Signal(len(value), name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
+def tree(combine: Callable[[Value, Value], Value], terms: Sequence[Value]) -> Value:
+    if len(terms) == 1:
+        return terms[0]
+    return combine(tree(combine, terms[: len(terms) // 2]), tree(combine, terms[len(terms) // 2 :]))
+
+
+def variable_tiles(graph: TannerGraph) -> list[Tile]:
+    return _tiles(graph.variable_edges, graph.edge_check.tolist(), graph.m)
+
+
+def check_tiles(graph: TannerGraph) -> list[Tile]:
+    ends = [0, *graph.check_degrees.cumsum().tolist()]
+    return _tiles([range(start, end) for start, end in pairwise(ends)], graph.edge_variable.tolist(), graph.n)
+
+
+def _tiles(edges: Sequence[Sequence[int]], far_end: list[int], modulus: int) -> list[Tile]:
+    def planes(nodes: list[int], rotate: bool) -> list[list[int]]:
+        rows = [sorted(edges[i], key=lambda edge, i=i: (far_end[edge] - rotate * i) % modulus) for i in nodes]  # type: ignore[misc]
+        return [list(plane) for plane in zip(*rows, strict=True)]
+
+    def breaks(candidate: list[list[int]]) -> int:
+        return sum(far_end[b] != far_end[a] + 1 for plane in candidate for a, b in pairwise(plane))
+
+    by_degree = defaultdict(list)
+    for node, around in enumerate(edges):
+        by_degree[len(around)].append(node)
+    groups = (
+        nodes[start : start + TILE_WIDTH]
+        for _, nodes in sorted(by_degree.items())
+        for start in range(0, len(nodes), TILE_WIDTH)
+    )
+    # Ordered by offset, a cyclic code's planes are rotations; ordered by index, a quasi-cyclic one's are.
+    return [Tile(nodes, min(planes(nodes, False), planes(nodes, True), key=breaks)) for nodes in groups]

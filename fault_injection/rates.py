@@ -1,0 +1,29 @@
+"""From probabilities to comparator thresholds, and which of them an injector can reach."""
+
+import math
+
+from ..codes.errors import InputError, check_probability
+
+MAX_RESOLUTION = 32
+
+
+def select_bits(gates: int) -> int:
+    """How many bits of a draw choose among the `gates` that share it."""
+    return max(gates - 1, 0).bit_length()
+
+
+def to_threshold(probability: float, resolution: int, *, gates: int = 1, what: str = "ε") -> int:
+    """The nearest threshold, for a draw that `gates` gates share."""
+    threshold = round(check_probability(what, probability) * 2.0**resolution)
+    if probability and not threshold:
+        needed = math.ceil(-math.log2(probability))
+        cure = f"it needs --resolution {needed} or more"
+        if needed > MAX_RESOLUTION:
+            cure = f"it needs a resolution of {needed} bits, above the limit of {MAX_RESOLUTION}; use `analyze`"
+        raise InputError(f"{what} = {probability:g} rounds to 0 at a resolution of {resolution} bits; {cure}")
+    if threshold << select_bits(gates) > 2**resolution:
+        raise InputError(
+            f"the per-check injector reaches {what} = {2.0 ** -select_bits(gates):g} at most with checks of "
+            f"degree {gates}, not {probability:g}; use --injector per-gate"
+        )
+    return int(threshold)

@@ -1,0 +1,61 @@
+"""Cells that a design repeats hundreds of times.
+
+Amaranth elaborates every copy of a submodule, which dominates the time to generate a large core. The Verilog
+exporter therefore elaborates with a `CellLibrary` as the platform: each kind of cell is converted once, and
+its copies are instances. On any other platform, and in Amaranth's simulator, they are plain submodules.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from amaranth import ClockSignal, Const, Instance, Module, ResetSignal, Signal
+from amaranth.hdl import Value
+from amaranth.lib import wiring
+
+from .lfsr import Recurrence
+
+
+class CellLibrary:
+    """Collects one prototype for each kind of cell. `markers` has the stand-in seed of the seeded ones."""
+
+    def __init__(self, prefix: str) -> None:
+        self.prefix = prefix
+        self.prototypes: dict[str, wiring.Component] = {}
+        self.markers: dict[str, Const] = {}
+
+
+def place(
+    m: Module,
+    platform: Any,
+    kind: str,
+    name: str,
+    build: Callable[..., wiring.Component],
+    *,
+    seed: tuple[Recurrence, int] | None = None,
+    **inputs: Value,
+) -> Signal:
+    """Add a cell that has one output, and return that. Cells of one `kind` may differ only in their seed.
+
+    `build` takes the seed if there is one. Only seeded cells may hold state.
+    """
+    if not isinstance(platform, CellLibrary):
+        cell = m.submodules[name] = build(seed[1]) if seed else build()
+        m.d.comb += [getattr(cell, port).eq(value) for port, value in inputs.items()]
+        return getattr(cell, _output(cell))
+    module = f"{platform.prefix}__{kind}"
+    if module not in platform.prototypes:
+        if seed:
+            platform.markers[module] = Const(seed[0].seeds("marker", 1)[0] | 1 << seed[0].width - 1)
+        platform.prototypes[module] = build(platform.markers[module].value) if seed else build()
+    cell = platform.prototypes[module]
+    output = Signal(len(getattr(cell, _output(cell))), name=f"{name}_{_output(cell)}")
+    ports = {f"i_{port}": value for port, value in inputs.items()}
+    ports[f"o_{_output(cell)}"] = output
+    if seed:
+        ports.update(p_SEED=Const(seed[1], seed[0].width), i_clk=ClockSignal(), i_rst=ResetSignal())
+    m.submodules[name] = Instance(module, **ports)
+    return output
+
+
+def _output(cell: wiring.Component) -> str:
+    return str(next(name for name, member in cell.signature.members.items() if member.flow == wiring.Out))

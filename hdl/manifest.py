@@ -1,0 +1,76 @@
+"""NAME.json: everything needed to use a generated core, or to generate it again."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from amaranth.lib.wiring import In
+
+from ..codes.errors import InputError, check_integer
+from ..codes.files import PathLike, decode_text, read_text
+from ..codes.graph import TannerGraph
+from .axis import axis_ports, bus_shape, latencies
+from .config import DecoderConfig
+
+FORMAT = "majlogic-core"
+FORMAT_VERSION = 1
+
+
+def describe(graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
+    least, most = latencies(config)
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "options": config.to_dict(),
+        "ports": [
+            {"name": name, "direction": "in" if port.flow == In else "out", "width": port.shape}
+            for name, port in axis_ports(graph, config).items()
+        ],
+        "latency": most,
+        "min_latency": least,
+        "beats": bus_shape(graph, config)[1],
+        "graph": {"name": graph.name, "n": graph.n, "sha256": graph.digest, "checks": graph.checks},
+    }
+
+
+def manifest_text(graph: TannerGraph, config: DecoderConfig) -> str:
+    """JSON with a line for each top-level key, which stays readable at 60,000 edges."""
+    items = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in describe(graph, config).items())
+    return "{\n" + ",\n".join(items) + "\n}\n"
+
+
+def is_manifest(path: PathLike) -> bool:
+    """Whether the file opens like a JSON object. No matrix format does."""
+    try:
+        if not Path(path).is_file():  # looking into a pipe would use it up
+            return False
+        with Path(path).open("rb") as file:
+            return re.match(r'\s*{\s*["}]', decode_text(file.read(256))) is not None
+    except OSError:
+        return False
+
+
+def read_manifest(path: PathLike) -> tuple[TannerGraph, DecoderConfig]:
+    """The graph and the options of a generated core."""
+    text = read_text(path)
+    try:
+        return _parse(json.loads(text))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: line {error.lineno}: broken JSON ({error.msg}); generate it again") from None
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path}: a field is missing or malformed ({error}); generate it again") from None
+
+
+def _parse(content: Any) -> tuple[TannerGraph, DecoderConfig]:
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError("this JSON is no core manifest; give a NAME.json that `majlogic generate` wrote")
+    if content["format_version"] != FORMAT_VERSION:
+        raise InputError(f"format version {content['format_version']!r} is unknown to this release; upgrade majlogic")
+    stored = content["graph"]
+    graph = TannerGraph(check_integer("n", stored["n"], 1), stored["checks"], name=str(stored["name"]))
+    if graph.digest != stored["sha256"]:
+        raise InputError("the graph does not match its checksum; generate the manifest again from the matrix")
+    return graph, DecoderConfig.from_dict(content["options"])
