@@ -40,7 +40,7 @@ class Encoder:
         self.k = len(self.message_positions)
 
     @cached_property
-    def _program(self) -> list[tuple[int, NDArray[np.int64]]]:
+    def program(self) -> list[tuple[int, NDArray[np.int64]]]:
         """Steps `slot[target] = XOR of slot[sources]`. Slots from n up are scratch: the gap's syndrome."""
         derive = [(v, [u for u in self._checks[c] if u != v]) for v, c in self._defined.items()]
         steps: list[tuple[int, ArrayLike]] = [(v, []) for v in self._pivots]
@@ -53,7 +53,7 @@ class Encoder:
         return [(target, np.array(sources, dtype=np.int64)) for target, sources in steps]
 
     @property
-    def _slots(self) -> int:
+    def slots(self) -> int:
         return self.n + len(self._gap)
 
     def encode(self, messages: ArrayLike) -> NDArray[np.uint8]:
@@ -62,9 +62,9 @@ class Encoder:
         if given.ndim not in (1, 2) or given.shape[-1] != self.k or not ((given == 0) | (given == 1)).all():
             raise InputError(f"a message is a row of {self.k} bits, each 0 or 1; got shape {given.shape}")
         rows = np.atleast_2d(given).astype(np.uint8)
-        slots = np.zeros((self._slots, (len(rows) + 7) // 8), dtype=np.uint8)
+        slots = np.zeros((self.slots, (len(rows) + 7) // 8), dtype=np.uint8)
         slots[self.message_positions] = np.packbits(rows.T, axis=1)
-        for target, sources in self._program:
+        for target, sources in self.program:
             slots[target] = np.bitwise_xor.reduce(slots[sources], axis=0)
         words = np.ascontiguousarray(np.unpackbits(slots[: self.n], axis=1, count=len(rows)).T)
         return words if given.ndim == 2 else words[0]
@@ -76,7 +76,7 @@ class Encoder:
         return self.encode(np.eye(self.k, dtype=np.uint8))
 
     @cached_property
-    def _sample(self) -> NDArray[np.uint8]:
+    def sample(self) -> NDArray[np.uint8]:
         """256 codewords from a hash, which unlike a NumPy generator is the same in every release."""
         noise = np.frombuffer(hashlib.shake_128(b"majlogic sample").digest(32 * self.k), dtype=np.uint8)
         return self.encode(np.unpackbits(noise).reshape(256, self.k))
@@ -84,14 +84,14 @@ class Encoder:
     @property
     def varying(self) -> NDArray[np.bool_]:
         """Which bits are 1 in some codeword. The chance to miss one is 2^-256."""
-        return np.asarray(self._sample.any(axis=0))
+        return np.asarray(self.sample.any(axis=0))
 
     @cached_property
     def heavy_codeword(self) -> NDArray[np.uint8]:
         """All ones where that is a codeword, else the heaviest codeword that a short climb finds."""
         if all(len(row) % 2 == 0 for row in self._checks):
             return np.ones(self.n, dtype=np.uint8)
-        starts = np.vstack([self.encode(np.ones(self.k, dtype=np.uint8)), self._sample])
+        starts = np.vstack([self.encode(np.ones(self.k, dtype=np.uint8)), self.sample])
         moves = np.vstack([starts, self.encode(np.eye(min(self.k, 256), self.k, dtype=np.uint8))])
         best = starts[starts.sum(axis=1).argmax()]
         while True:

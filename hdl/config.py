@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from ..codes.errors import InputError, check_choice, check_integer
+from ..codes.errors import InputError, check_choice, check_integer, check_probability, warn
 from ..codes.graph import TannerGraph
 from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
 from ..fault_injection.rates import MAX_RESOLUTION
@@ -98,6 +98,19 @@ class DecoderConfig:
 
     def fault_setup(self, graph: TannerGraph) -> FaultSetup:
         return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed)
+
+    def threshold(self, graph: TannerGraph, eps: float) -> int:
+        """The value of the port fault_threshold that comes closest to ε; 0 where there is no such port."""
+        if self.has_threshold:
+            return self.fault_setup(graph).threshold(eps)
+        if check_probability("ε", eps):
+            source = "--injector external" if self.external else f"--faults {self.fault_model}"
+            warn(f"ε is ignored, since it sets nothing with {source}")
+        return 0
+
+    def used_eps(self, threshold: int) -> float | None:
+        """The ε that a threshold stands for. None for a table, which has many."""
+        return None if self.fault_model == "table" else threshold / 2**self.resolution
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

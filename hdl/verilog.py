@@ -1,11 +1,13 @@
 """NAME.v: a core's Verilog under a header that reads like its datasheet."""
 
 import logging
+import re
 import textwrap
 
 from amaranth.lib.wiring import In
 
 from ..codes.catalog import Code, load_code
+from ..codes.errors import InputError
 from ..codes.graph import TannerGraph
 from .axis import AxisDecoder, axis_ports, bus_shape, latencies
 from .config import DEFAULT, DecoderConfig
@@ -70,3 +72,22 @@ def _header(graph: TannerGraph, config: DecoderConfig) -> str:
         direction = "in" if port.flow == In else "out"
         lines.append(f"  {name:16} {direction:3} {port.shape:5}  {_MEANINGS.get(name, '')}")
     return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n"
+
+
+def check_ports(verilog: str, graph: TannerGraph, config: DecoderConfig, source: object) -> None:
+    """Refuse a user's Verilog that plainly belongs to another code or other options."""
+    text = re.sub(r"//[^\n]*|/\*.*?\*/", "", verilog, flags=re.DOTALL)
+    module = re.search(rf"\bmodule\s+{config.name}\b(.*?)\bendmodule\b", text, re.DOTALL)
+    cure = "give the code and options that it was generated with, or its NAME.json in their place"
+    if module is None:
+        raise InputError(f"{source} has no module {config.name}; {cure}")
+    ports = axis_ports(graph, config)
+    for name in dict.fromkeys([*ports, *_MEANINGS]):
+        declared = re.search(rf"\b(?:input|output)\b[\w\s]*?(?:\[\s*(\d+)\s*:\s*0\s*\])?\s*\b{name}\b", module[1])
+        if name not in ports:
+            if declared:
+                raise InputError(f"{source} has the port {name}, which these options do not give; {cure}")
+        elif not re.search(rf"\b{name}\b", module[1]):
+            raise InputError(f"{source} lacks the port {name}; {cure}")
+        elif declared and (width := int(declared[1] or 0) + 1) != ports[name].shape:
+            raise InputError(f"{source}: {name} has {width} bits, not {ports[name].shape}; {cure}")

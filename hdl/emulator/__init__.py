@@ -1,0 +1,1 @@
+"""The self-running fault emulator: a core with its own traffic and counters, behind a UART."""

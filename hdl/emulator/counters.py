@@ -1,0 +1,74 @@
+"""The emulator's error counters."""
+
+import operator
+from typing import Any
+
+from amaranth import Cat, Module, Signal
+from amaranth.hdl import Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...codes.graph import TannerGraph
+from ...fault_injection.gates import compute_syndrome
+from ...fault_injection.planes import named, tree
+from .registers import COUNTER_BITS, COUNTERS
+
+
+class Counters(wiring.Component):
+    """Counts `word_limit` words after the first `warm_up`, at one word a clock.
+
+    If a word would make any counter wrap, none takes it, and `overflow` stops the count.
+
+    Ports: valid, errors, steps (in): a decoded word's wrong bits and iterations. warm_up, word_limit (in).
+    done, overflow (out), and one output for each name in COUNTERS.
+    """
+
+    def __init__(self, graph: TannerGraph, max_iterations: int, width: int = COUNTER_BITS) -> None:
+        self._graph = graph
+        super().__init__(
+            {
+                "valid": In(1),
+                "errors": In(graph.n),
+                "steps": In(range(max_iterations + 1)),
+                "warm_up": In(32),
+                "word_limit": In(width),
+                "done": Out(1),
+                "overflow": Out(1),
+                **{name: Out(width) for name in COUNTERS},
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+
+        def stage(**values: Value) -> list[Signal]:
+            registers = [Signal(len(value), name=name) for name, value in values.items()]
+            m.d.sync += [register.eq(value) for register, value in zip(registers, values.values(), strict=True)]
+            return registers
+
+        valid, errors, steps = stage(valid=self.valid, errors=self.errors, steps=self.steps)
+        # The word sent meets every check, so the decoded one does exactly when its errors do.
+        satisfied = ~compute_syndrome(m, self._graph, errors).any()
+        count = tree(operator.add, list(errors))[: self._graph.n.bit_length()]
+        valid, weight, steps, satisfied = stage(valid=valid, weight=count, steps=steps, satisfied=satisfied)
+        valid, *amounts = stage(
+            valid=valid,
+            frames=valid,
+            bit_errors=weight,
+            frame_errors=weight.any(),
+            squared_errors=weight * weight,
+            undetected=weight.any() & satisfied,
+            iterations=steps,
+        )
+        counters = [getattr(self, name) for name in COUNTERS]
+        totals = [named(m, "total", counter + amount) for counter, amount in zip(counters, amounts, strict=True)]
+        skipped = Signal.like(self.warm_up)
+        m.d.comb += self.done.eq(self.frames == self.word_limit)
+        with m.If(valid & ~self.done & ~self.overflow):
+            with m.If(skipped != self.warm_up):
+                m.d.sync += skipped.eq(skipped + 1)
+            with m.Elif(Cat(total[len(self.frames) :] for total in totals).any()):
+                m.d.sync += self.overflow.eq(1)
+            with m.Else():
+                m.d.sync += [counter.eq(total) for counter, total in zip(counters, totals, strict=True)]
+        return m

@@ -1,0 +1,132 @@
+"""The emulator, put together."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+from amaranth import Cat, ClockDomain, ClockSignal, Const, DomainRenamer, Module, Signal
+from amaranth.hdl import Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...codes.errors import InputError
+from ...codes.graph import TannerGraph
+from ...fault_injection.injectors import Clocking
+from ..config import DEFAULT, DecoderConfig
+from ..decoder import ReseedableDecoder, check_buildable
+from ..export import export
+from .counters import Counters
+from .link import Link
+from .registers import COUNTERS, REGISTERS, design_id
+from .traffic import Seeder, Traffic
+
+log = logging.getLogger(__name__)
+
+MODULE = "majlogic_emulator"
+MAX_ENCODER_SIZE = 1_000_000
+
+#: Clocks in a UART bit when the emulator is simulated.
+SIMULATION_DIVISOR = 4
+
+
+def emulated_config(graph: TannerGraph, config: DecoderConfig) -> DecoderConfig:
+    """The core inside the emulator: it has no bus and no probe, and its seed comes from a register."""
+    check_buildable(graph)
+    config.fault_setup(graph)
+    if config.external:
+        raise InputError("nothing in the emulator drives --injector external; use per-gate or per-check")
+    if graph.k * graph.rank > MAX_ENCODER_SIZE:
+        raise InputError(
+            f"the on-chip encoder is built for k × rank up to {MAX_ENCODER_SIZE:,}, and this code has "
+            f"{graph.k * graph.rank:,}; use --engine fast"
+        )
+    return replace(config, probe=False, bus_width=None, seed=DEFAULT.seed, name=DEFAULT.name)
+
+
+class Campaign(wiring.Component):
+    """One run, from reset: reseed, then send, corrupt, decode and count. `registers` has the settings."""
+
+    def __init__(self, graph: TannerGraph, config: DecoderConfig, registers: dict[str, Value]) -> None:
+        self._graph, self._config, self._registers = graph, config, registers
+        self.counters = Counters(graph, config.max_iterations)
+        super().__init__({})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        config, registers = self._config, self._registers
+        m.submodules.seeder = seeder = Seeder()
+        m.submodules.traffic = traffic = Traffic(self._graph)
+        m.submodules.core = core = ReseedableDecoder(self._graph, config, Clocking(seeder.step, seeder.stir))
+        m.submodules.counters = counters = self.counters
+        # Nothing stalls the core. So os-maj is a fixed delay, and bit-flip holds one word at a time.
+        sent = traffic.words.payload.sent
+        for _ in range(1 + config.pipeline):
+            delayed = Signal(self._graph.n, reset_less=True)
+            with m.If(core.received.ready):
+                m.d.sync += delayed.eq(sent)
+            sent = delayed
+        m.d.comb += [
+            seeder.seed.eq(registers["seed"]),
+            traffic.step.eq(seeder.step),
+            traffic.stir.eq(seeder.stir),
+            traffic.enable.eq(seeder.done),
+            traffic.order.eq(registers["order"]),
+            traffic.threshold.eq(registers["channel_threshold"]),
+            traffic.words.ready.eq(core.received.ready),
+            core.received.valid.eq(traffic.words.valid),
+            core.received.payload.eq(traffic.words.payload.received),
+            core.decoded.ready.eq(1),
+            counters.valid.eq(core.decoded.valid),
+            counters.errors.eq(core.decoded.payload.word ^ sent),
+            counters.steps.eq(core.decoded.payload.iterations if config.iterative else 1),
+            counters.warm_up.eq(registers["warm_up"]),
+            counters.word_limit.eq(registers["word_limit"]),
+        ]
+        if config.has_threshold:
+            m.d.comb += core.fault_threshold.eq(registers["fault_threshold"])
+        return m
+
+
+class Emulator(wiring.Component):
+    """Ports: rx (in), tx (out): the UART, at `divisor` clocks a bit. busy (out): a run is under way."""
+
+    def __init__(self, graph: TannerGraph, config: DecoderConfig, *, divisor: int) -> None:
+        self._graph, self._config, self._divisor = graph, emulated_config(graph, config), divisor
+        super().__init__({"rx": In(1, init=1), "tx": Out(1), "busy": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.link = link = Link(self._divisor)
+        registers = {entry.name: Signal(entry.width, name=entry.name) for entry in REGISTERS if entry.writable}
+        campaign = Campaign(self._graph, self._config, registers)
+        m.domains.campaign = domain = ClockDomain(local=True)
+        m.submodules.campaign = DomainRenamer("campaign")(campaign)
+        counters = campaign.counters
+        status = Cat(counters.done & registers["run"], counters.overflow)
+        readable = {
+            **registers,
+            **{name: getattr(counters, name) for name in COUNTERS},
+            "design_id": Const(design_id(self._graph, self._config)),
+            "status": status,
+        }
+        m.d.comb += [
+            domain.clk.eq(ClockSignal()),
+            domain.rst.eq(~registers["run"]),
+            link.rx.eq(self.rx),
+            self.tx.eq(link.tx),
+            self.busy.eq(registers["run"] & ~status.any()),
+        ]
+        for address, entry in enumerate(REGISTERS):
+            with m.If(link.address == address):
+                m.d.comb += link.read_data.eq(readable[entry.name])
+                if entry.writable:
+                    with m.If(link.write):
+                        m.d.sync += registers[entry.name].eq(link.write_data)
+        return m
+
+
+def emulator_verilog(graph: TannerGraph, config: DecoderConfig, divisor: int = SIMULATION_DIVISOR) -> str:
+    """The module MODULE, with the ports clk, rst, rx, tx and busy."""
+    emulator = Emulator(graph, config, divisor=divisor)
+    log.info("generating the emulator for %d gates", graph.edges)
+    return export(emulator, MODULE)

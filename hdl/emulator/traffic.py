@@ -1,0 +1,100 @@
+"""The emulator's traffic: reseeding, the codeword source and the binary symmetric channel."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth.hdl import Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...codes.graph import TannerGraph
+from ...codes.words import to_int
+from ...fault_injection.injectors import Clocking, place_comparators, place_draws
+from ...fault_injection.lfsr import DrawPlan
+from ...fault_injection.planes import join, named, tree
+from .registers import CHANNEL_RESOLUTION, ORDERS, SEED_BITS
+
+# Every LFSR is stirred by this many bits of the sequence that a 48-bit LFSR makes from the seed. The expansion
+# makes even neighbouring seeds differ in many stirs.
+STIR_STEPS = 512
+SEED_TAPS = (0, 20, 21, 47)
+
+
+def message_plan(graph: TannerGraph) -> DrawPlan:
+    return DrawPlan("message", graph.k, 1)
+
+
+def channel_plan(graph: TannerGraph) -> DrawPlan:
+    return DrawPlan("channel", graph.n, CHANNEL_RESOLUTION)
+
+
+class Seeder(wiring.Component):
+    """Ports: seed (in): taken at the first clock after reset. step, stir (out): for every LFSR. done (out)."""
+
+    def __init__(self) -> None:
+        super().__init__({"seed": In(SEED_BITS), "step": Out(1), "stir": Out(1), "done": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        sequence = Signal(SEED_BITS)
+        steps = Signal(range(STIR_STEPS))
+        m.d.comb += self.stir.eq(self.step & sequence[0])
+        with m.If(self.step):
+            feedback = tree(operator.xor, [sequence[tap] for tap in SEED_TAPS])
+            m.d.sync += [sequence.eq(Cat(sequence[1:], feedback)), steps.eq(steps + 1)]
+            with m.If(steps == STIR_STEPS - 1):
+                m.d.sync += [self.step.eq(0), self.done.eq(1)]
+        with m.Elif(~self.done):
+            m.d.sync += [sequence.eq(self.seed), self.step.eq(1)]
+        return m
+
+
+class Traffic(wiring.Component):
+    """An endless stream of codewords with channel errors, one a clock once `enable` is high.
+
+    Ports: enable, order, threshold (in). step, stir (in): from the `Seeder`. words (out): `sent`, `received`.
+    """
+
+    def __init__(self, graph: TannerGraph) -> None:
+        self._graph = graph
+        super().__init__(
+            {
+                "enable": In(1),
+                "order": In(2),
+                "threshold": In(CHANNEL_RESOLUTION + 1),
+                "step": In(1),
+                "stir": In(1),
+                "words": Out(stream.Signature(data.StructLayout({"sent": graph.n, "received": graph.n}))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        graph = self._graph
+        load = named(m, "load", self.enable & (self.words.ready | ~self.words.valid))
+        clocking = Clocking(named(m, "draw", load | self.step), self.stir)
+        flips = place_comparators(m, platform, "channel", channel_plan(graph), 1, clocking, self.threshold)
+        message = named(m, "message", Cat(place_draws(m, platform, "message", message_plan(graph), clocking)))
+        odd = Signal()
+        fixed = Mux(odd & (self.order == ORDERS.index("alternate")), to_int(graph.encoder.heavy_codeword), 0)
+        sent = named(m, "sent", Mux(self.order == ORDERS.index("random"), self._encode(message), fixed))
+        with m.If(load):
+            m.d.sync += [
+                odd.eq(~odd),
+                self.words.valid.eq(1),
+                self.words.payload.sent.eq(sent),
+                self.words.payload.received.eq(sent ^ join(flip for (flip,) in flips)),
+            ]
+        return m
+
+    def _encode(self, message: Value) -> Value:
+        bits = []
+        for column in self._graph.encoder.generator_matrix().T:
+            terms = np.flatnonzero(column)
+            if len(terms) > 1:
+                bits.append(((message & to_int(column)).xor(), 0))
+            else:
+                bits.append((message, int(terms[0])) if len(terms) else (Const(0, 1), 0))
+        return join(bits)

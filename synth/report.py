@@ -1,0 +1,102 @@
+"""Synthesis reports: area and depth from Yosys, and on request Fmax from nextpnr."""
+
+import json
+import logging
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..codes.catalog import Code, load_code
+from ..codes.errors import InputError
+from ..codes.files import PathLike, make_directory, write_file
+from ..codes.graph import TannerGraph
+from ..hdl.axis import bus_shape, latencies
+from ..hdl.config import DEFAULT, DecoderConfig
+from ..hdl.decoder import core_latencies
+from ..hdl.export import export
+from ..hdl.verilog import to_verilog
+from .route import Harness, place_and_route, ways_to_shrink
+from .targets import Target, find_target, measure
+from .tools import find_tool, run_yosys
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+
+
+def synthesize(
+    code: Code,
+    config: DecoderConfig = DEFAULT,
+    *,
+    target: str = "ice40",
+    route: bool = False,
+    overhead: bool = False,
+    yosys: str | None = None,
+    output: PathLike | None = None,
+) -> dict[str, Any]:
+    """Synthesize the whole core. With `output`, keep report.json and the tools' logs in that folder.
+
+    `overhead` adds what fault injection costs over the plain core. `yosys` names a program to use in place of
+    YoWASP's. Raises `FitError` if `route` finds the device too small.
+    """
+    graph = load_code(code)
+    family = find_target(target)
+    if route:
+        if family.device is None:
+            raise InputError("--route uses nextpnr, which has no Xilinx flow here; choose ice40 or ecp5")
+        find_tool(f"nextpnr-{target}")
+    find_tool("yosys", yosys)
+    verilog = to_verilog(graph, config)
+    with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
+        work = Path(name)
+        kept = work if output is None else make_directory(output)
+        log.info("synthesizing %s for %s", graph.name, target)
+        text = map_design(verilog, config.name, family, work, yosys)
+        write_file(kept / "yosys.log", text)
+        version = re.search(r"Yosys \d[\w.+-]*", text)
+        report = {
+            "format_version": FORMAT_VERSION,
+            "code": graph.name,
+            "n": graph.n,
+            "edges": graph.edges,
+            "options": config.to_dict(),
+            "target": target,
+            "yosys": version and version[0],
+            **measure(work / "netlist.json", config.name, family),
+            "latency": latencies(config)[1],
+            "fmax_mhz": None,
+        }
+        if overhead:
+            log.info("synthesizing the core without faults")
+            map_design(to_verilog(graph, replace(config, faults="none")), config.name, family, work, yosys)
+            plain = measure(work / "netlist.json", config.name, family)
+            report["overhead"] = {key: report[key] - plain[key] for key in ("luts", "flip_flops", "carries")}
+        if route:
+            log.info("synthesizing the core between registers")
+            top = f"{config.name}__harness"
+            map_design(verilog + export(Harness(graph, config), top), top, family, work, yosys)
+            options = [*family.device_options, "--json", "netlist.json", "--freq", "250"]
+            advice = ways_to_shrink(graph, config)
+            report |= place_and_route(target, options, work, log_file=kept / "nextpnr.log", advice=advice)
+            report |= {"device": family.device, **_throughput(graph, config, report["fmax_mhz"])}
+        write_file(kept / "report.json", json.dumps(report, indent=2) + "\n")
+    return report
+
+
+def map_design(verilog: str, top: str, target: Target, work: Path, yosys: str | None, *after: str) -> str:
+    """Leave the mapped design in work/netlist.json, and return Yosys's log."""
+    (work / "design.v").write_text(verilog)
+    script = ["read_verilog design.v", f"{target.command} -top {top}", "write_json netlist.json", *after]
+    return run_yosys(script, work, yosys)
+
+
+def _throughput(graph: TannerGraph, config: DecoderConfig, fmax_mhz: float) -> dict[str, float]:
+    """Decoded bits, when every word runs all its iterations and when every word is clean."""
+    beats = bus_shape(graph, config)[1]
+    fewest, most = core_latencies(config) if config.iterative else (1, 1)
+    return {
+        "bits_per_second": graph.n * fmax_mhz * 1e6 / max(most, beats),
+        "peak_bits_per_second": graph.n * fmax_mhz * 1e6 / max(fewest, beats),
+    }

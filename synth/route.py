@@ -1,0 +1,88 @@
+"""Place and route with nextpnr, and what to tell a user whose design does not fit."""
+
+import json
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from amaranth import Cat, ClockSignal, Instance, Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..codes.errors import MajlogicError
+from ..codes.files import write_file
+from ..codes.graph import TannerGraph
+from ..hdl.axis import axis_ports
+from ..hdl.config import DecoderConfig
+from .tools import find_tool
+
+log = logging.getLogger(__name__)
+
+
+class FitError(MajlogicError):
+    """The design is too large or too slow for the device."""
+
+
+class Harness(wiring.Component):
+    """A generated core between registers, with two data pins however wide it is.
+
+    A shift register drives every input. Every output is registered, then folded into a second shift register
+    so that synthesis can drop none.
+    """
+
+    def __init__(self, graph: TannerGraph, config: DecoderConfig) -> None:
+        self._module = config.name
+        self._ports = {name: port for name, port in axis_ports(graph, config).items() if name != "aclk"}
+        super().__init__({"serial_in": In(1), "serial_out": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        sides: dict[str, dict[str, Signal]] = {"i": {}, "o": {}}
+        for name, port in self._ports.items():
+            side = "i" if port.flow == In else "o"
+            sides[side][f"{side}_{name}"] = Signal(port.shape, name=name, reset_less=True)
+        inputs, outputs = Cat(sides["i"].values()), Cat(sides["o"].values())
+        captured = Signal(len(outputs), reset_less=True)
+        folded = Signal(len(outputs), reset_less=True)
+        m.submodules.core = Instance(self._module, i_aclk=ClockSignal(), **sides["i"], **sides["o"])
+        m.d.sync += [inputs.eq(Cat(self.serial_in, inputs)), captured.eq(outputs), folded.eq(captured ^ folded << 1)]
+        m.d.comb += self.serial_out.eq(folded[-1])
+        return m
+
+
+def ways_to_shrink(graph: TannerGraph, config: DecoderConfig) -> str:
+    ways = []
+    if config.faulty and config.injector == "per-gate":
+        ways.append(f"--injector per-check ({graph.m} draws in place of {graph.edges})")
+    if config.faulty and config.injector != "external" and config.resolution > 8:
+        ways.append(f"a --resolution below {config.resolution}")
+    return "try " + ", ".join([*ways, "a shorter code, or a larger device"])
+
+
+def place_and_route(
+    family: str, options: Sequence[str], directory: Path, *, log_file: Path, advice: str
+) -> dict[str, Any]:
+    """Run nextpnr, keep its log, and return the utilisation and the Fmax in MHz."""
+    tool = find_tool(f"nextpnr-{family}")
+    log.info("placing and routing with %s", tool.name)
+    fixed = ["--report", "report.json", "--log", "nextpnr.log", "--quiet", "--timing-allow-fail", "--seed", "1"]
+    result = tool.run([*options, *fixed], directory, check=False)
+    text = (directory / "nextpnr.log").read_text(errors="replace") if (directory / "nextpnr.log").exists() else ""
+    write_file(log_file, text)
+    for resource, used, available in re.findall(r"(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", text):
+        if (excess := int(used) - int(available)) > 0:
+            raise FitError(
+                f"the design needs {int(used):,} {resource} and the device has {int(available):,}: "
+                f"{excess:,} too many; {advice}"
+            )
+    if result.returncode:
+        if re.search("Unable to (find legal )?place|Failed to (route|expand)", result.stdout):
+            raise FitError(f"the design is too crowded to place and route (see {log_file}); {advice}")
+        raise tool.failure(result.stdout)
+    report = json.loads((directory / "report.json").read_text())
+    return {
+        "fmax_mhz": round(min(clock["achieved"] for clock in report["fmax"].values()), 2),
+        "utilisation": {name: use for name, use in report["utilization"].items() if use["used"]},
+    }

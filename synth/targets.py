@@ -1,0 +1,87 @@
+"""The FPGA families: how Yosys maps to each, and what its cells count as."""
+
+import json
+import re
+from collections import Counter
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from ..codes.errors import check_choice
+
+
+@dataclass(frozen=True)
+class Target:
+    """`luts`, `flip_flops`, `carries` and `blocks` are patterns of cell types."""
+
+    command: str
+    luts: str
+    flip_flops: str
+    carries: str
+    blocks: str
+    device: str | None = None
+    device_options: tuple[str, ...] = ()
+
+
+TARGETS = {
+    "ice40": Target(
+        "synth_ice40",
+        luts="SB_LUT4",
+        flip_flops="SB_DFF.*",
+        carries="SB_CARRY",
+        blocks="SB_RAM.*|SB_MAC16",
+        device="iCE40 HX8K",
+        device_options=("--hx8k", "--package", "ct256", "--pcf-allow-unconstrained"),
+    ),
+    "ecp5": Target(
+        "synth_ecp5 -nodsp",
+        luts="LUT4",
+        flip_flops="TRELLIS_FF",
+        carries="CCU2C",
+        blocks="DP16KD|PDPW16KD|MULT18X18D",
+        device="ECP5 LFE5U-85F, speed grade 6",
+        device_options=("--85k", "--package", "CABGA381", "--speed", "6", "--lpf-allow-unconstrained"),
+    ),
+    "xilinx": Target(
+        "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf -nosrl -nodsp",
+        luts="LUT[1-6]|INV",
+        flip_flops="FD[CPRS]E",
+        carries="CARRY4",
+        blocks="RAMB.*|DSP48.*",
+    ),
+}
+
+
+def find_target(name: str) -> Target:
+    check_choice("--target", name, TARGETS)
+    return TARGETS[name]
+
+
+def measure(netlist: Path, top: str, target: Target) -> dict[str, Any]:
+    """The cell counts and logic depth of a flattened netlist in Yosys's JSON."""
+    cells = json.loads(netlist.read_text())["modules"][top]["cells"].values()
+    cells = [cell for cell in cells if cell["type"] != "$scopeinfo"]
+    types = Counter(cell["type"] for cell in cells)
+    counts = {
+        kind: sum(count for name, count in types.items() if re.fullmatch(getattr(target, kind), name))
+        for kind in ("luts", "flip_flops", "carries", "blocks")
+    }
+    return {**counts, "logic_depth": _lut_levels(cells, target), "cells": dict(sorted(types.items()))}
+
+
+def _lut_levels(cells: list[dict[str, Any]], target: Target) -> int:
+    """The most LUTs on any path between registers and ports. Carry cells and wide multiplexers count as 0."""
+
+    def nets(cell: dict[str, Any], direction: str) -> list[int]:
+        ports = cell["connections"].items()
+        return [net for port, bits in ports if cell["port_directions"][port] == direction for net in bits]
+
+    logic = [cell for cell in cells if not re.fullmatch(f"{target.flip_flops}|{target.blocks}", cell["type"])]
+    driver = {net: i for i, cell in enumerate(logic) for net in nets(cell, "output")}
+    before = {i: {driver[net] for net in nets(cell, "input") if net in driver} for i, cell in enumerate(logic)}
+    levels: dict[int, int] = {}
+    for i in TopologicalSorter(before).static_order():
+        own = re.fullmatch(target.luts, logic[i]["type"]) is not None
+        levels[i] = own + max((levels[j] for j in before[i]), default=0)
+    return max(levels.values(), default=0)
