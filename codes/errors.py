@@ -3,7 +3,7 @@
 import importlib
 import numbers
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from types import ModuleType
 
 
@@ -39,6 +39,14 @@ def check_probability(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real) or isinstance(value, bool) or not 0 <= float(value) <= 1:
         raise InputError(f"{name} must be a probability from 0 to 1, not {value!r}")
     return float(value) + 0.0  # -0.0 becomes 0.0
+
+
+def check_probabilities(name: str, values: object) -> list[float]:
+    """One probability or several, without repeats."""
+    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    if not listed:
+        raise InputError(f"{name} needs at least one value")
+    return list(dict.fromkeys(check_probability(name, value) for value in listed))
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -1,0 +1,94 @@
+"""The OS-MAJ error probability of one bit, in a graph free of 4-cycles. docs/theory.md derives these.
+
+Every sum has only positive terms, so the results keep their digits down to the smallest floats.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..codes.errors import InputError, check_integer, check_probability
+
+MAX_DEGREE = 4096
+
+Floats = NDArray[np.float64]
+
+
+class Pair(NamedTuple):
+    """A probability as it really is, and as the paper's independence assumption gives it."""
+
+    exact: float
+    paper: float
+
+
+def odd_errors(p: float, bits: int) -> float:
+    """The chance of an odd number of channel errors among `bits` bits: (1 - (1 - 2p)^bits) / 2."""
+    if p < 0.25:
+        return -math.expm1(bits * math.log1p(-2 * p)) / 2 + 0.0
+    return (1 - (1 - 2 * p) ** bits) / 2
+
+
+def either(a: float, b: float) -> float:
+    """The chance that exactly one of two independent events happens."""
+    return a * (1 - b) + b * (1 - a)
+
+
+def vote_failure(wrong: ArrayLike, p: float, margin: int = 0) -> Floats:
+    """V: the vote errs. The last axis of `wrong` has each estimate's error probability; a tie errs with p."""
+    wrong = np.asarray(wrong, dtype=float)
+    gamma = wrong.shape[-1]
+    count = np.zeros((gamma + 1, *wrong.shape[:-1]))  # the distribution of the number of wrong estimates
+    count[0] = 1
+    for j in range(gamma):
+        more = count[: j + 1] * wrong[..., j]
+        count[: j + 1] *= 1 - wrong[..., j]
+        count[1 : j + 2] += more
+    quorum = gamma // 2 + 1 + margin
+    return np.asarray(count[quorum:].sum(axis=0) + p * count[max(gamma - quorum + 1, 0) : quorum].sum(axis=0))
+
+
+def estimate_error(faults: str, p: float, eps: float, inputs: int, *, differs: bool) -> Pair:
+    """One estimate is wrong. `differs`: the bit is not what it was in the previous codeword."""
+    a = odd_errors(p, inputs)
+    if faults != "gos":
+        wrong = either(a, eps if faults == "von-neumann" else 0)
+        return Pair(wrong, wrong)
+    b = either(a, a)
+    return Pair(either(a, eps), either(a, (1 - b) * eps)) if differs else Pair(a, either(a, b * eps))
+
+
+def _gate_inputs(rho: int | Sequence[int], gamma: int) -> list[int]:
+    degrees = list(rho) if isinstance(rho, Sequence | np.ndarray) else [rho] * gamma
+    if len(degrees) != gamma:
+        raise InputError(f"give one check degree, or one for each of the {gamma} gates, not {len(degrees)}")
+    return [check_integer("ρ", degree, 1) - 1 for degree in degrees]
+
+
+def lemma1(p: float, eps: Sequence[float], rho: int | Sequence[int], *, margin: int = 0) -> float:
+    """The bit's error probability when its gates fail independently, gate j with `eps[j]`.
+
+    `rho` is the degree of its checks, or of each of them.
+    """
+    p = check_probability("p", p)
+    gates = zip(eps, _gate_inputs(rho, len(eps)), strict=True)
+    wrong = [either(odd_errors(p, inputs), check_probability("ε", e)) for e, inputs in gates]
+    return float(vote_failure(wrong, p, check_integer("margin", margin, 0)))
+
+
+def von_neumann_rate(p: float, eps: float, gamma: int, rho: int, *, margin: int = 0) -> float:
+    return lemma1(p, [eps] * check_integer("γ", gamma, 0, MAX_DEGREE), rho, margin=margin)
+
+
+def corollary1(p: float, eps: float, gamma: int, rho: int, steady: int, *, margin: int = 0) -> Pair:
+    """Under GOS, when the noise-free outputs of `steady` gates (t_v) are as before, and the others differ.
+
+    t_v = γ and t_v = 0 give Lemma 3's lower and upper bounds. Between codewords, only those two occur.
+    """
+    p, eps = check_probability("p", p), check_probability("ε", eps)
+    check_integer("t_v", steady, 0, check_integer("γ", gamma, 0, MAX_DEGREE))
+    check_integer("margin", margin, 0)
+    gates = [estimate_error("gos", p, eps, k, differs=j >= steady) for j, k in enumerate(_gate_inputs(rho, gamma))]
+    return Pair(*vote_failure(np.reshape(gates, (gamma, 2)).T, p, margin).tolist())

@@ -1,0 +1,37 @@
+"""A graph's real expansion, by exhaustive search over small sets of variables."""
+
+from fractions import Fraction
+from itertools import accumulate
+
+from ..codes.catalog import Code, load_code
+from ..codes.errors import InputError, check_integer
+
+MAX_SETS = 20_000_000
+
+
+def expansion(code: Code, set_size: int) -> list[Fraction]:
+    """Entry s - 1 is the least |N(S)| / |S| over all sets S of at most s variables.
+
+    Only sets that hang together through checks are visited, each once: the ratio of any other set is a mean
+    of its parts' ratios.
+    """
+    graph = load_code(code)
+    check_integer("--set-size", set_size, 1, min(graph.n, 64))
+    fewest = [graph.m * size for size in range(1, set_size + 1)]
+    visited = 0
+
+    def grow(root: int, size: int, checks: frozenset[int], candidates: list[int], seen: set[int]) -> None:
+        nonlocal visited
+        visited += len(candidates)
+        if visited > MAX_SETS:
+            raise InputError(f"there are over {MAX_SETS:,} connected sets of up to {set_size} variables; lower --set-size")
+        for i, v in enumerate(candidates):
+            reached = checks.union(graph.variables[v])
+            fewest[size] = min(fewest[size], len(reached))
+            if size + 1 < set_size:
+                fresh = {u for c in reached - checks for u in graph.checks[c] if u > root} - seen
+                grow(root, size + 1, reached, [*candidates[i + 1 :], *fresh], seen | fresh)
+
+    for root in range(graph.n):
+        grow(root, 0, frozenset(), [root], {root})
+    return list(accumulate((Fraction(count, size) for size, count in enumerate(fewest, 1)), min))

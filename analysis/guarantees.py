@@ -1,0 +1,183 @@
+"""How many channel errors a faulty decoder is sure to correct, by formula.
+
+`gate_faults` is the paper's C_XOR: the most gates that fail in the first iteration. A function returns None
+where its conditions fail, or where it does not even cover a word without errors.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from scipy.optimize import brentq
+
+from ..codes.catalog import Code, load_code
+from ..codes.errors import InputError, check_integer, check_probability
+from ..codes.graph import TannerGraph
+from .expansion import expansion
+from .rates import check_degrees
+
+_ITERATIONS_SHOWN = 10
+
+
+def _largest_below(bound: Fraction, gate_faults: int) -> int | None:
+    """The largest t ≥ 0 with t < bound - √2·C, in exact arithmetic."""
+    errors = math.ceil(bound) - math.isqrt(2 * check_integer("--gate-faults", gate_faults, 0) ** 2)
+    while errors >= 0 and not (bound > errors and (bound - errors) ** 2 > 2 * gate_faults**2):
+        errors -= 1
+    return errors if errors >= 0 else None
+
+
+def _check_girth(girth: int | None) -> None:
+    if girth is not None and check_integer("--girth", girth, 4, 200) % 2:
+        raise InputError(f"every cycle of a Tanner graph has even length, so --girth cannot be {girth}")
+
+
+def _exact(value: float | Fraction) -> Fraction:
+    """The decimal that the user wrote, so that 0.1 × 1000 is 100 in a strict inequality."""
+    return value if isinstance(value, Fraction) else Fraction(str(float(value)))
+
+
+def os_maj_guarantee(gamma: int, girth: int | None, gate_faults: int = 0) -> int | None:
+    """⌊γ/2⌋ - C for girth 6 or more. `gamma` is the least variable degree; a girth of None is no cycle."""
+    _check_girth(girth)
+    errors = check_integer("γ", gamma, 0) // 2 - check_integer("--gate-faults", gate_faults, 0)
+    return errors if girth != 4 and errors >= 0 else None
+
+
+def theorem2(n: int, alpha: float | Fraction, eps: float | Fraction, gate_faults: int = 0) -> int | None:
+    """Bit-flipping on an expander: every set of up to αn variables meets (7/8 + ε)γ checks for each."""
+    check_integer("n", n, 1)
+    if not (0 < alpha <= 1 and 0 < eps <= 1 / 8):
+        return None
+    return _largest_below(3 * (3 + 8 * _exact(eps)) * _exact(alpha) * n / 32, gate_faults)
+
+
+def lemma5(errors: float, eps: float, gate_faults: int = 0) -> float | None:
+    """The most wrong bits after the first iteration, for fewer than (3 + 8ε)αn/4 `errors`."""
+    return (1 - 8 * eps) / 2 * errors + gate_faults if 0 < eps <= 1 / 8 else None
+
+
+def lemma4(errors: float, second: float, eps: float, iteration: int) -> float | None:
+    """The most wrong bits at the start of `iteration`, from those at the start of the first and the second."""
+    check_integer("the iteration", iteration, 2)
+    if not 0 < eps <= 1 / 8:
+        return None
+    if eps == 1 / 8:  # the formula's limit
+        return float(second) if iteration == 2 else 0.0
+    low, high = math.sqrt(1 - 8 * eps), math.sqrt(9 - 8 * eps)
+    factor = (4 * low * errors + (2 * second - low**2 * errors) * (high - low)) / (low**2 * high)
+    return float(factor * (2 * low / (high - low)) ** iteration)
+
+
+def smallest_graph(degree: Fraction, girth: int, *, moore: bool) -> Fraction:
+    """n0: the fewest nodes in a graph of this mean degree and girth. The paper prints powers of the degree."""
+    total = sum((degree - moore) ** i for i in range(girth // 2))
+    return Fraction(1 + degree * total if girth % 2 else 2 * total)
+
+
+def theorem3(gamma: int, girth: int | None, gate_faults: int = 0, *, moore: bool = True) -> int | None:
+    """Bit-flipping, when all variables have degree γ ≥ 8. With `moore=False`, as the paper prints it."""
+    _check_girth(girth)
+    if check_integer("γ", gamma, 0) < 8 or girth is None:
+        return None
+    return _largest_below(9 * smallest_graph(Fraction(gamma, 4), girth // 2, moore=moore) / 32, gate_faults)
+
+
+def tolerable_fraction(rho: int, fault_fraction: float = 0.0) -> float | None:
+    """The largest share of wrong bits that Theorem 2 could cover on any graph, for ρ ≥ 8 and C / n.
+
+    No graph expands better than ε(α) = (1 - (1 - α)^ρ) / αρ - 7/8. The share grows with α until ε is 0.
+    """
+    check_probability("C / n", fault_fraction)
+    if check_integer("ρ", rho, 1) < 8:
+        return None
+    alpha = brentq(lambda a: -math.expm1(rho * math.log1p(-a)) / (a * rho) - 7 / 8, 1e-12, 0.5, xtol=1e-18)
+    share = 9 * alpha / 32 - math.sqrt(2) * fault_fraction
+    return float(share) if share > 0 else None
+
+
+def guarantee(
+    code: Code | None = None,
+    *,
+    degrees: tuple[int, int] | None = None,
+    girth: int | None = None,
+    length: int | None = None,
+    gate_faults: int = 0,
+    expander: tuple[float, float] | None = None,
+    set_size: int | None = None,
+) -> dict[str, Any]:
+    """Every formula, for a code or for regular `degrees` (γ, ρ) with a `girth` and perhaps a `length` n.
+
+    Theorem 2 takes the claim `expander` = (α, ε) on trust, or measures the graph's expansion for sets of up to
+    `set_size` variables. `reasons` says why each None does not apply.
+    """
+    graph = None
+    if code is not None and degrees is None and girth is None and length is None:
+        graph = load_code(code)
+        gamma, girth, length = int(graph.variable_degrees.min()), graph.girth, graph.n
+        regular = gamma == graph.variable_degrees.max()
+        rho = int(graph.check_degrees.max()) if len(set(graph.check_degrees)) == 1 else None
+    elif code is None and degrees is not None and girth is not None:
+        (gamma, rho), regular = check_degrees(degrees), True
+        length = None if length is None else check_integer("--length", length, 1)
+    else:
+        raise InputError("give either a CODE, or --degrees G,R with --girth (and perhaps --length)")
+    result: dict[str, Any] = {"gamma": gamma, "rho": rho, "girth": girth, "n": length, "gate_faults": gate_faults}
+    reasons: dict[str, str] = {}
+
+    def report(key: str, value: object, *obstacles: tuple[bool, str]) -> None:
+        blocked = [reason for holds, reason in obstacles if holds]
+        result[key] = None if blocked else value
+        if result[key] is None:
+            reasons[key] = blocked[0] if blocked else "the failing gates use up the whole bound"
+
+    irregular = (not regular, "the variables differ in degree")
+    report("os_maj", os_maj_guarantee(gamma, girth, gate_faults), (girth == 4, "the graph has 4-cycles"))
+    for key, moore in (("theorem3_paper", False), ("theorem3_moore", True)):
+        value = theorem3(gamma, girth, gate_faults, moore=moore)
+        report(key, value, irregular, (gamma < 8, "γ is below 8"), (girth is None, "the graph has no cycle"))
+    alpha, eps = _expander(graph, gamma, expander, set_size, result)
+    report(
+        "theorem2",
+        theorem2(length or 1, alpha, eps, gate_faults),
+        irregular,
+        (expander is None and set_size is None, "it needs --expansion or --set-size"),
+        (length is None, "it needs the code's --length"),
+        (not (0 < eps <= 1 / 8 and 0 < alpha <= 1), f"it needs 0 < ε ≤ 1/8 and 0 < α ≤ 1, and has ε = {float(eps):.4g}"),
+    )
+    result["iteration_bounds"] = _iteration_bounds(result["theorem2"], float(eps), gate_faults)
+    report(
+        "tolerable_fraction",
+        tolerable_fraction(rho or 1, min(gate_faults / (length or 1), 1)),
+        irregular,
+        (rho is None, "the checks differ in degree"),
+        ((rho or 0) < 8, "ρ is below 8"),
+        (length is None and gate_faults > 0, "it needs the code's --length"),
+    )
+    return result | {"reasons": reasons}
+
+
+def _expander(
+    graph: TannerGraph | None, gamma: int, claim: tuple[float, float] | None, set_size: int | None, result: dict[str, Any]
+) -> tuple[Fraction, Fraction]:
+    result["neighbours_per_variable"] = None
+    if set_size is None:
+        if claim is not None and len(claim) != 2:
+            raise InputError("--expansion takes two numbers, ALPHA,EPS")
+        alpha, eps = claim or (0, 0)
+        return _exact(check_probability("α", alpha)), _exact(check_probability("ε", eps))
+    if graph is None or claim is not None:
+        raise InputError("--set-size measures a CODE, and replaces --expansion")
+    ratios = expansion(graph, set_size)
+    result["neighbours_per_variable"] = [float(ratio) for ratio in ratios]
+    # The set size whose expansion gives the best bound, among those that expand enough.
+    options = [(Fraction(s, graph.n), ratio / max(gamma, 1) - Fraction(7, 8)) for s, ratio in enumerate(ratios, 1)]
+    return max(options, key=lambda option: (option[1] > 0, (3 + 8 * option[1]) * option[0]))
+
+
+def _iteration_bounds(errors: int | None, eps: float, gate_faults: int) -> list[float | None] | None:
+    """The most wrong bits at the start of iterations 1, 2, ..., for the largest pattern that is covered."""
+    second = None if errors is None else lemma5(errors, eps, gate_faults)
+    if errors is None or second is None:
+        return None
+    return [errors, second, *(lemma4(errors, second, eps, i) for i in range(3, _ITERATIONS_SHOWN + 1))]

@@ -1,0 +1,1 @@
+"""Error-rate campaigns: the engines, their scheduling and the results file."""

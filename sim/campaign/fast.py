@@ -1,0 +1,136 @@
+"""The fast engine: prepares a task for the bit-sliced kernel, and runs one batch of it."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...fault_injection.rates import select_bits
+from ...hdl.emulator.registers import ORDERS
+from ..counts import Counts
+from . import kernel
+from .lanes import LANES, allocate
+from .task import Task
+
+_QUOTA_BITS = 24
+
+
+def _indices(values: ArrayLike) -> NDArray[np.uint32]:
+    """Unsigned, which spares Numba its test for negative indices."""
+    return np.array(values, dtype=np.uint32)
+
+
+def _starts(lengths: Sequence[int]) -> NDArray[np.uint32]:
+    return _indices([0, *accumulate(lengths)])
+
+
+def _slice_bits(bits: ArrayLike) -> NDArray[np.uint64]:
+    """Rows of LANES bits as rows of lanes."""
+    return np.packbits(np.asarray(bits, dtype=bool), axis=-1, bitorder="little").view("<u8")
+
+
+@lru_cache(maxsize=4)
+def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules]:
+    graph, config = task.graph, task.config
+    setup = config.fault_setup(graph)
+    slot_edge = np.argsort(graph.edge_variable, kind="stable")
+    program = graph.encoder.program if task.order == "random" else []
+    entries = setup.table_entries()
+    offsets = dict(zip(entries, _starts([len(entry) for entry in entries.values()]), strict=False))
+    rate = task.request_rate
+    tables = kernel.Tables(
+        check_start=_starts(graph.check_degrees.tolist()),
+        edge_variable=_indices(graph.edge_variable),
+        edge_slot=_indices(np.argsort(slot_edge)),
+        variable_start=_starts(graph.variable_degrees.tolist()),
+        slot_check=_indices(graph.edge_check[slot_edge]),
+        slot_variable=_indices(graph.edge_variable[slot_edge]),
+        message_positions=_indices(graph.encoder.message_positions if task.order == "random" else []),
+        step_start=_starts([len(sources) for _, sources in program]),
+        step_target=_indices([target for target, _ in program]),
+        step_sources=_indices(np.concatenate([[], *(sources for _, sources in program)])),
+        heavy=_indices(graph.encoder.heavy_codeword if task.order == "alternate" else []),
+        acceptance_start=_indices([offsets.get(len(check) - 1, 0) for check in graph.checks]),
+        acceptance=np.concatenate([[], *entries.values()]) / (rate * 2**config.resolution or 1),
+    )
+    shared = select_bits(setup.gates_per_draw) if config.injector == "per-check" else -1
+    can_tie = config.margin > 0 or bool((graph.variable_degrees % 2 == 0).any())
+    rules = kernel.Rules(
+        iterations=config.max_iterations,
+        early_stop=config.stops_early,
+        margin=config.margin,
+        ties_to_channel=config.iterative and config.tie == "channel" and can_tie,
+        settle=config.settle,
+        on_toggle=config.faults == "gos",
+        history_depth=setup.history_depth,
+        table_kind=0 if setup.table is None else 1 + (setup.table.kind == "changes"),
+        select_bits=shared,
+        order=ORDERS.index(task.order),
+        p=task.p,
+        request_rate=rate * 2 ** max(shared, 0),
+    )
+    return tables, rules
+
+
+class Lanes:
+    """512 decoders, fresh from reset."""
+
+    def __init__(self, task: Task, rng: np.random.Generator) -> None:
+        self._task, self._rng = task, rng
+        self.tables, self.rules = _prepare(task)
+        graph = task.graph
+        rows = {
+            **dict.fromkeys(("word", "received", "sent"), graph.n),
+            **dict.fromkeys(("syndrome", "last_syndrome", "check_changed"), graph.m),
+            "fresh": graph.encoder.slots if task.order == "random" else 0,
+            "history": self.rules.history_depth * graph.n,
+            "requests": graph.edges,
+            "masks": 4,
+            "quota": _QUOTA_BITS,
+            "iteration": self.rules.iterations.bit_length(),
+            "count": max(graph.n, graph.m, 4).bit_length(),
+        }
+        self.state = kernel.State(
+            **{name: allocate(count) for name, count in rows.items()},
+            lane_list=np.zeros(LANES, dtype=np.int64),
+            totals=np.zeros(6, dtype=np.int64),
+        )
+        self._swap_codewords(0.5)
+
+    def _swap_codewords(self, chance: float) -> None:
+        """In the order `alternate`, let this share of the lanes skip a word."""
+        self.state.masks[kernel.ODD] ^= _slice_bits(self._rng.random(LANES) < chance)
+
+    def assign(self, frames: int) -> None:
+        """Give each lane its share in advance. Lanes that raced for words would favour the quick ones."""
+        shares = frames // LANES + (np.arange(LANES) < frames % LANES)
+        self.state.quota[:] = _slice_bits(shares >> np.arange(_QUOTA_BITS)[:, None] & 1)
+        self.state.totals[:] = 0
+
+    def advance(self, passes: int = 2**62, *, never_clean: bool = False) -> bool:
+        return bool(kernel.run_passes(self.tables, self.rules, self.state, self._rng, never_clean, passes))
+
+    def warm_up(self) -> None:
+        """Replace the all-zero history of a reset by a typical one.
+
+        Clean words leave no trace in a decoder that stops early, so these words all have errors. The run of
+        clean words that would follow them matters only by its parity, which is drawn directly.
+        """
+        clean = self._task.clean_chance
+        self.assign(self._task.history_words * LANES)
+        self.advance(never_clean=clean > 0)
+        self._swap_codewords(clean / (1 + clean))
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(*self.state.totals.tolist())
+
+
+def run_batch(task: Task, batch: int, frames: int) -> Counts:
+    lanes = Lanes(task, np.random.Generator(np.random.SFC64(task.seeds(batch))))
+    lanes.warm_up()
+    lanes.assign(frames)
+    lanes.advance()
+    return lanes.counts
