@@ -24,7 +24,9 @@ def expansion(code: Code, set_size: int) -> list[Fraction]:
         nonlocal visited
         visited += len(candidates)
         if visited > MAX_SETS:
-            raise InputError(f"there are over {MAX_SETS:,} connected sets of up to {set_size} variables; lower --set-size")
+            raise InputError(
+                f"there are over {MAX_SETS:,} connected sets of up to {set_size} variables; lower --set-size"
+            )
         for i, v in enumerate(candidates):
             reached = checks.union(graph.variables[v])
             fewest[size] = min(fewest[size], len(reached))

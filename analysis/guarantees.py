@@ -143,7 +143,10 @@ def guarantee(
         irregular,
         (expander is None and set_size is None, "it needs --expansion or --set-size"),
         (length is None, "it needs the code's --length"),
-        (not (0 < eps <= 1 / 8 and 0 < alpha <= 1), f"it needs 0 < ε ≤ 1/8 and 0 < α ≤ 1, and has ε = {float(eps):.4g}"),
+        (
+            not (0 < eps <= 1 / 8 and 0 < alpha <= 1),
+            f"it needs 0 < ε ≤ 1/8 and 0 < α ≤ 1, and has ε = {float(eps):.4g}",
+        ),
     )
     result["iteration_bounds"] = _iteration_bounds(result["theorem2"], float(eps), gate_faults)
     report(
@@ -158,7 +161,11 @@ def guarantee(
 
 
 def _expander(
-    graph: TannerGraph | None, gamma: int, claim: tuple[float, float] | None, set_size: int | None, result: dict[str, Any]
+    graph: TannerGraph | None,
+    gamma: int,
+    claim: tuple[float, float] | None,
+    set_size: int | None,
+    result: dict[str, Any],
 ) -> tuple[Fraction, Fraction]:
     result["neighbours_per_variable"] = None
     if set_size is None:

@@ -49,7 +49,10 @@ class RateModel:
         if self._table:
             return self._table.independent(gates)
         wrong = [
-            [estimate_error(str(self._faults), self._p, self._eps, inputs, differs=differs) for differs in (False, True)]
+            [
+                estimate_error(str(self._faults), self._p, self._eps, inputs, differs=differs)
+                for differs in (False, True)
+            ]
             for inputs in gates
         ]
         return vote_failure(np.reshape(wrong, (len(gates), 2, 2)).T, self._p, self._margin)

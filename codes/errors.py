@@ -10,6 +10,8 @@ from types import ModuleType
 class MajlogicError(Exception):
     """Base of every error that majlogic raises on purpose. The message names the cause and the cure."""
 
+    exit_status = 2
+
 
 class InputError(MajlogicError, ValueError):
     """An option, argument or file cannot be used."""

@@ -23,6 +23,17 @@ class Clocking(NamedTuple):
     stir: Value
 
 
+def below(m: Module, draws: list[Value], threshold: Value, width: int) -> list[Value]:
+    """draw < threshold, for each draw of `width` bits.
+
+    That holds exactly when draw + ~threshold + 1 has no carry. Written so, a comparator is a bare carry chain,
+    and all of them share one set of inverters.
+    """
+    saturated = named(m, "saturated", threshold[width:].any())
+    inverted = named(m, "inverted", ~threshold[:width])
+    return [saturated | ~(Cat(1, draw) + Cat(1, inverted))[-1] for draw in draws]
+
+
 class ComparatorBank(wiring.Component):
     """One LFSR, and a comparator for each of its draws. `gates` gates share a draw.
 
@@ -45,16 +56,10 @@ class ComparatorBank(wiring.Component):
         state = Signal(recurrence.width, init=self._seed)
         leap(m, recurrence, state, self.step, self.stir)
         low = self._resolution - select_bits(self._gates)
-        saturated = named(m, "saturated", self.threshold[low:].any())
-        # draw < threshold exactly when draw + ~threshold + 1 has no carry. Written so, the comparator is a
-        # bare carry chain, and all comparators share one set of inverters.
-        inverted = named(m, "inverted", ~self.threshold[:low])
-        requests = []
-        for i in range(self._draws):
-            draw = state.word_select(i, self._resolution)
-            hit = saturated | ~(Cat(1, draw[:low]) + Cat(1, inverted))[-1]
-            requests.append((hit << draw[low:])[: self._gates] if self._gates > 1 else hit)
-        m.d.comb += self.requests.eq(Cat(requests))
+        draws = [state.word_select(i, self._resolution) for i in range(self._draws)]
+        hits = below(m, [draw[:low] for draw in draws], self.threshold, low)
+        requests = ((hit << draw[low:])[: self._gates] for hit, draw in zip(hits, draws, strict=True))
+        m.d.comb += self.requests.eq(Cat(requests if self._gates > 1 else hits))
         return m
 
 

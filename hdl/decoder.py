@@ -200,7 +200,10 @@ class Decoder(wiring.Component):
         )
         settling = named(m, "settling", first & config.settle)
         faults = [
-            [named(m, f"fault_{t}_{j}", Mux(settling, 0, plane) if config.settle else plane) for j, plane in enumerate(planes)]
+            [
+                named(m, f"fault_{t}_{j}", Mux(settling, 0, plane) if config.settle else plane)
+                for j, plane in enumerate(planes)
+            ]
             for t, planes in enumerate(raw)
         ]
         if config.probed or config.external:

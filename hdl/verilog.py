@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In
 
 from ..codes.catalog import Code, load_code
 from ..codes.errors import InputError
+from ..codes.files import PathLike, read_text
 from ..codes.graph import TannerGraph
 from .axis import AxisDecoder, axis_ports, bus_shape, latencies
 from .config import DEFAULT, DecoderConfig
@@ -74,8 +75,9 @@ def _header(graph: TannerGraph, config: DecoderConfig) -> str:
     return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n"
 
 
-def check_ports(verilog: str, graph: TannerGraph, config: DecoderConfig, source: object) -> None:
-    """Refuse a user's Verilog that plainly belongs to another code or other options."""
+def read_rtl(source: PathLike, graph: TannerGraph, config: DecoderConfig) -> str:
+    """A user's Verilog, unless its ports show that it belongs to another code or other options."""
+    verilog = read_text(source)
     text = re.sub(r"//[^\n]*|/\*.*?\*/", "", verilog, flags=re.DOTALL)
     module = re.search(rf"\bmodule\s+{config.name}\b(.*?)\bendmodule\b", text, re.DOTALL)
     cure = "give the code and options that it was generated with, or its NAME.json in their place"
@@ -91,3 +93,4 @@ def check_ports(verilog: str, graph: TannerGraph, config: DecoderConfig, source:
             raise InputError(f"{source} lacks the port {name}; {cure}")
         elif declared and (width := int(declared[1] or 0) + 1) != ports[name].shape:
             raise InputError(f"{source}: {name} has {width} bits, not {ports[name].shape}; {cure}")
+    return verilog

@@ -37,7 +37,9 @@ class MajorityVote:
         heights, rounds = [degree], 0
         while max(heights) > 3:
             adders = [height // 3 for height in heights]
-            heights = [h - 2 * a + carries for h, a, carries in zip([*heights, 0], [*adders, 0], [0, *adders], strict=True)]
+            heights = [
+                h - 2 * a + carries for h, a, carries in zip([*heights, 0], [*adders, 0], [0, *adders], strict=True)
+            ]
             rounds += 1
         return rounds
 

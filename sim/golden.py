@@ -145,8 +145,19 @@ class ReseedableGolden(GoldenDecoder):
             self._source.step(bit)
 
 
-def decode(code: Code, words: ArrayLike, config: DecoderConfig = DEFAULT, *, eps: float = 0.0) -> list[Decoded]:
-    """What a core gives for `words`, sent after a reset. ε is rounded to the core's resolution."""
+def decode(
+    code: Code,
+    words: ArrayLike,
+    config: DecoderConfig = DEFAULT,
+    *,
+    eps: float = 0.0,
+    requests: Iterable[ArrayLike] | None = None,
+) -> list[Decoded]:
+    """What a core gives for `words`, sent after a reset. ε is rounded to the core's resolution.
+
+    `requests` is for the external injector, and runs on from word to word.
+    """
     golden = GoldenDecoder(code, config)
     threshold = config.threshold(golden.graph, eps)
-    return [golden.decode(word, threshold=threshold) for word in as_words(words, golden.graph.n)]
+    stream = None if requests is None else iter(requests)
+    return [golden.decode(word, threshold=threshold, requests=stream) for word in as_words(words, golden.graph.n)]

@@ -35,4 +35,6 @@ def simulation_netlist(verilog: str, top: str, target: str) -> str:
             needed.append(models[cell])
     preamble = library.partition("\nmodule ")[0].splitlines()
     defines = "\n".join(line for line in preamble if line.startswith("`") and "timescale" not in line)
-    return "\n".join([netlist, "`define NO_ICE40_DEFAULT_ASSIGNMENTS", defines, *map(texts.__getitem__, sorted(texts)), ""])
+    return "\n".join(
+        [netlist, "`define NO_ICE40_DEFAULT_ASSIGNMENTS", defines, *map(texts.__getitem__, sorted(texts)), ""]
+    )

@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 class FitError(MajlogicError):
     """The design is too large or too slow for the device."""
 
+    exit_status = 1
+
 
 class Harness(wiring.Component):
     """A generated core between registers, with two data pins however wide it is.

@@ -11,7 +11,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...codes.graph import TannerGraph
 from ...codes.words import to_int
-from ...fault_injection.injectors import Clocking, place_comparators, place_draws
+from ...fault_injection.injectors import Clocking, below, place_draws
 from ...fault_injection.lfsr import DrawPlan
 from ...fault_injection.planes import join, named, tree
 from .registers import CHANNEL_RESOLUTION, ORDERS, SEED_BITS
@@ -22,12 +22,9 @@ STIR_STEPS = 512
 SEED_TAPS = (0, 20, 21, 47)
 
 
-def message_plan(graph: TannerGraph) -> DrawPlan:
-    return DrawPlan("message", graph.k, 1)
-
-
-def channel_plan(graph: TannerGraph) -> DrawPlan:
-    return DrawPlan("channel", graph.n, CHANNEL_RESOLUTION)
+def traffic_plan(graph: TannerGraph) -> DrawPlan:
+    """A draw for each bit of the channel, then as many as hold the k message bits."""
+    return DrawPlan("traffic", graph.n + -(-graph.k // CHANNEL_RESOLUTION), CHANNEL_RESOLUTION)
 
 
 class Seeder(wiring.Component):
@@ -75,8 +72,9 @@ class Traffic(wiring.Component):
         graph = self._graph
         load = named(m, "load", self.enable & (self.words.ready | ~self.words.valid))
         clocking = Clocking(named(m, "draw", load | self.step), self.stir)
-        flips = place_comparators(m, platform, "channel", channel_plan(graph), 1, clocking, self.threshold)
-        message = named(m, "message", Cat(place_draws(m, platform, "message", message_plan(graph), clocking)))
+        draws = place_draws(m, platform, "traffic", traffic_plan(graph), clocking)
+        flips = Cat(below(m, draws[: graph.n], self.threshold, CHANNEL_RESOLUTION))
+        message = named(m, "message", Cat(draws[graph.n :])[: graph.k])
         odd = Signal()
         fixed = Mux(odd & (self.order == ORDERS.index("alternate")), to_int(graph.encoder.heavy_codeword), 0)
         sent = named(m, "sent", Mux(self.order == ORDERS.index("random"), self._encode(message), fixed))
@@ -85,7 +83,7 @@ class Traffic(wiring.Component):
                 odd.eq(~odd),
                 self.words.valid.eq(1),
                 self.words.payload.sent.eq(sent),
-                self.words.payload.received.eq(sent ^ join(flip for (flip,) in flips)),
+                self.words.payload.received.eq(sent ^ flips),
             ]
         return m
 

@@ -28,18 +28,18 @@ class Task:
     threshold: int
 
     def _hash(self, prefix: str, *more: object) -> str:
-        parts = [self.graph.digest, self.config.behaviour(), self.engine, self.order, self.threshold, *more]
+        parts = [self.graph.digest, self.config.behaviour(), self.engine, self.order, *more]
         # The letter keeps a spreadsheet from reading the digits as a number.
         return prefix + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
     @cached_property
     def key(self) -> str:
         """Equal for runs whose counts may be added. Results files hold it, so its recipe must never change."""
-        return self._hash("t", self.p)
+        return self._hash("t", self.p, self.threshold)
 
     @property
     def series(self) -> str:
-        """Equal for the points of one curve."""
+        """Equal for points that differ only in p and ε."""
         return self._hash("c")
 
     def seeds(self, batch: int) -> np.random.SeedSequence:

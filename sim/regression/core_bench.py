@@ -69,7 +69,7 @@ class Bench:
                 await self._interrupt()
             if count:
                 words = noisy_words(self.graph, self.scenario.order, count, self.rng)
-                requests = (self.rng.random(self.graph.edges) < eps for _ in itertools.count())  # noqa: B023
+                requests = (self.rng.random(self.graph.edges) < eps for _ in itertools.count())
                 await self.burst(words, threshold_for(self.graph, self.config, eps), requests)
 
     async def replay(self, counterexample: dict[str, Any]) -> None:
@@ -108,7 +108,9 @@ class Bench:
         expected = [self.golden.decode(word, threshold=threshold, requests=given) for word in words]
         self._set_threshold(threshold)
         self.monitor.begin(for_core)
-        lengths = [length for length in (self.beats + 1, self.beats - 1, 2 * self.beats, 1) if length not in (0, self.beats)]
+        lengths = [
+            length for length in (self.beats + 1, self.beats - 1, 2 * self.beats, 1) if length not in (0, self.beats)
+        ]
         bad_packets = 0
         for i, word in enumerate(words):
             if self.scenario.wrong_lengths and i % 3 < 2:

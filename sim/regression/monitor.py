@@ -16,7 +16,11 @@ class Monitor:
 
     def __init__(self, dut: Any, config: DecoderConfig, findings: Findings) -> None:
         self._dut, self._config, self._findings = dut, config, findings
-        self._payload = ["m_axis_tdata", *["m_axis_tuser"] * config.iterative, *["m_axis_tlast"] * bool(config.bus_width)]
+        self._payload = [
+            "m_axis_tdata",
+            *["m_axis_tuser"] * config.iterative,
+            *["m_axis_tlast"] * bool(config.bus_width),
+        ]
         self._controls = ["s_axis_tready", "m_axis_tvalid", *["length_error"] * bool(config.bus_width)]
         self._controls += ["gate_step"] * (config.probed or config.external)
         self._broken = False

@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 from ...codes.catalog import Code, load_code
 from ...codes.errors import InputError, ToolError, check_integer
-from ...codes.files import PathLike, make_directory, read_text, write_file
+from ...codes.files import PathLike, make_directory, write_file
 from ...hdl.axis import axis_ports
 from ...hdl.config import DEFAULT, DecoderConfig
 from ...hdl.decoder import check_buildable
 from ...hdl.emulator import top as emulator
-from ...hdl.verilog import check_ports, to_verilog
+from ...hdl.verilog import read_rtl, to_verilog
 from ...synth.netlist import simulation_netlist
 from ..counterexamples import read_counterexample
 from . import simulators
@@ -61,9 +61,7 @@ def verify(
         verilog = emulator.emulator_verilog(graph, config)
     else:
         top, bench, ports = config.name, "core_bench", list(axis_ports(graph, config))
-        verilog = to_verilog(graph, config) if rtl is None else read_text(rtl)
-        if rtl is not None:
-            check_ports(verilog, graph, config, rtl)
+        verilog = to_verilog(graph, config) if rtl is None else read_rtl(rtl, graph, config)
     if netlist is not None:
         verilog = simulation_netlist(verilog, top, netlist)
     built = simulators.build(simulator, verilog, top, ports, waves=waves)

@@ -69,7 +69,9 @@ def run(simulator: str, built: Path, top: str, bench: str, work: Path, *, waves:
     runner = get_runner(simulator)
     runner.log.setLevel(logging.CRITICAL)
     # cocotb reads settings from the environment. A user's own must not filter our tests or move their results.
-    hidden = {key: os.environ.pop(key) for key in list(os.environ) if key.startswith("COCOTB_") or key in ("WAVES", "GUI")}
+    hidden = {
+        key: os.environ.pop(key) for key in list(os.environ) if key.startswith("COCOTB_") or key in ("WAVES", "GUI")
+    }
     try:
         with suppress(SystemExit, RuntimeError):  # results.xml, or its absence, tells what happened
             runner.test(

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+EXTRAS ?= dev,fpga,cluster
+BIN := .venv/bin
+DEMO := majlogic-out/demo
+
+.PHONY: setup demo test lint bench
+
+# uv reinstalls only when pyproject.toml or a source file has changed.
+setup: $(BIN)/uv
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[$(EXTRAS)]'
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+demo: EXTRAS = dev
+demo: setup
+	@echo "== Generate a fault-injecting decoder for the (21,11) projective-plane code"
+	@$(BIN)/majlogic generate pg:2 --probe -o $(DEMO)
+	@printf '\n== Run its regression on Verilator\n'
+	@$(BIN)/majlogic verify $(DEMO)/majlogic_decoder.json --rtl $(DEMO)/majlogic_decoder.v -o $(DEMO)/verify
+	@printf '\n== Synthesize it with Yosys\n'
+	@$(BIN)/majlogic synth $(DEMO)/majlogic_decoder.json --overhead -o $(DEMO)/synth
+	@printf '\n== Generated, verified and synthesized. The files are in $(DEMO).\n'
+
+test: setup
+	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: setup
+	for script in generation area campaigns emulator proofs; do $(BIN)/python benchmarks/$$script.py || exit 1; done

@@ -1,0 +1,49 @@
+"""info, convert and decode."""
+
+import logging
+from argparse import Namespace
+
+from ..codes import convert, info, read_words
+from ..codes.words import to_text
+from ..sim.golden import decode
+from .console import Outcome, facts, printable
+from .inputs import eps_given, load
+
+log = logging.getLogger(__name__)
+
+
+def run_info(args: Namespace) -> Outcome:
+    figures = info(load(args)[0])
+    shown = {key.replace("_", " "): value for key, value in figures.items()}
+    for kind in ("variable", "check"):
+        shown[f"{kind} degrees"] = ", ".join(
+            f"{degree} (×{count})" for degree, count in figures[f"{kind}_degrees"].items()
+        )
+    shown["girth"] = figures["girth"] or "no cycle"
+    return Outcome(figures, facts(shown))
+
+
+def run_convert(args: Namespace) -> Outcome:
+    path = str(convert(load(args)[0], args.out))
+    return Outcome({"file": path}, f"wrote {printable(path)}")
+
+
+def run_decode(args: Namespace) -> Outcome:
+    graph, config = load(args)
+    words = read_words(args.words_file, graph.n)
+    requests = None if args.requests is None else read_words(args.requests, graph.edges)
+    eps = eps_given(args, config)
+    results = decode(graph, words, config, eps=eps, requests=requests)
+    used = config.used_eps(config.threshold(graph, eps))
+    if used:
+        log.info("ε = %s after rounding to %d bits", used, config.resolution)
+    rows = [
+        {
+            "word": to_text(r.word),
+            "iterations": r.iterations,
+            "satisfied": r.satisfied,
+            "gate_faults": int(r.faults.sum()),
+        }
+        for r in results
+    ]
+    return Outcome({"eps": used, "words": rows}, "\n".join(str(row["word"]) for row in rows))

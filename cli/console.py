@@ -1,0 +1,99 @@
+"""What a command shows: its result on standard output, and progress and warnings on standard error."""
+
+import logging
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+_PROGRESS_SECONDS = 2
+_HEARTBEAT_SECONDS = 15
+
+
+class Outcome(NamedTuple):
+    """`value` is printed with --json, and `text` without. `error` follows a partial result."""
+
+    value: Any
+    text: str
+    status: int = 0
+    error: str = ""
+
+
+def printable(text: str) -> str:
+    """Users' text, such as a file name, with nothing that a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, int) and not isinstance(value, bool):
+        return f"{value:,}"
+    return "-" if value is None else printable(str(value))
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    lines = [list(header), *([cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def facts(items: dict[str, object]) -> str:
+    width = max(map(len, items))
+    return "\n".join(f"{label:{width}}  {cell(value)}" for label, value in items.items())
+
+
+class _Progress(logging.Handler):
+    """Prints each step, thins out running counts, and shows life while a tool is silent."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._start = self._shown = time.monotonic()
+        self._step = "working"
+        self.finished = threading.Event()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._step = printable(record.getMessage())
+        if not getattr(record, "transient", False) or time.monotonic() - self._shown > _PROGRESS_SECONDS:
+            self._show(self._step)
+
+    def _show(self, text: str) -> None:
+        self._shown = time.monotonic()
+        print(f"[{self._shown - self._start:4.0f} s] {text}", file=sys.stderr, flush=True)
+
+    def beat(self) -> None:
+        while not self.finished.wait(1):
+            if time.monotonic() - self._shown > _HEARTBEAT_SECONDS:
+                self._show(f"... {self._step}")
+
+
+@contextmanager
+def reporting(*, quiet: bool) -> Iterator[None]:
+    from ..codes.errors import MajlogicWarning
+
+    progress = _Progress()
+    logger = logging.getLogger("majlogic")
+    level = logger.level
+    if not quiet:
+        logger.addHandler(progress)
+        logger.setLevel(logging.INFO)
+        threading.Thread(target=progress.beat, daemon=True).start()
+    seen: set[str] = set()
+
+    def show(message: object, *_: object, **__: object) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            print(f"majlogic: warning: {printable(str(message))}", file=sys.stderr)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", MajlogicWarning)
+            warnings.showwarning = show
+            yield
+    finally:
+        progress.finished.set()
+        logger.removeHandler(progress)
+        logger.setLevel(level)

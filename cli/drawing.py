@@ -1,0 +1,48 @@
+"""The look that all pictures share, and how they are saved."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from ..codes.errors import InputError
+from ..codes.files import PathLike, write_file
+from .console import printable
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^PX*h"
+
+P_LABEL = "channel error probability $p$"
+
+# Without dates, the same data give the same file.
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def image_format_of(path: PathLike) -> str:
+    if (kind := Path(path).suffix.lower()[1:]) not in _METADATA:
+        raise InputError(f"{path}: the extension chooses the format; use .png, .svg or .pdf")
+    return kind
+
+
+def literal(text: str) -> str:
+    """Users' text, which Matplotlib must not take for mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def new_figure(panels: int = 1) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(2.4 + 4.6 * panels, 4.8), layout="constrained")
+    axes = list(figure.subplots(1, panels, squeeze=False)[0])
+    for panel in axes:
+        panel.grid(color="0.88", linewidth=0.6)
+        panel.set_axisbelow(True)
+    return figure, axes
+
+
+def save(figure: Figure, path: PathLike) -> Path:
+    kind, image = image_format_of(path), io.BytesIO()
+    with mpl.rc_context({"svg.hashsalt": "majlogic", "pdf.fonttype": 42}):
+        figure.savefig(image, format=kind, dpi=150, metadata=_METADATA[kind])
+    return write_file(path, image.getvalue())

@@ -1,0 +1,48 @@
+"""From the arguments to an exit status: 0 success, 1 a failed check, 2 bad input or a missing tool, 3 undecided."""
+
+import importlib
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from .console import Outcome, reporting
+from .parser import build_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        args = build_parser().parse_args(words)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    args.words = words
+    try:
+        from ..codes.errors import MajlogicError
+
+        try:
+            with reporting(quiet=args.quiet):
+                commands = importlib.import_module(f"{__package__}.{args.module}")
+                outcome: Outcome = getattr(commands, f"run_{args.command}")(args)
+        except MajlogicError as error:
+            return _fail(str(error), error.exit_status)
+        print(json.dumps(outcome.value, allow_nan=False) if args.json else outcome.text, flush=True)
+        return _fail(outcome.error, outcome.status) if outcome.error else outcome.status
+    except KeyboardInterrupt:
+        kept = f"; finished batches are in {args.output}" if args.command == "ber" and args.output else ""
+        print(f"majlogic: interrupted{kept}", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as after `| head`; keep Python's own flush at exit from complaining again
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except MemoryError:
+        return _fail("out of memory; use a shorter code or fewer workers", 2)
+    except OSError as error:
+        return _fail(f"{error}; check the disk and your rights to it", 2)
+    except ModuleNotFoundError as error:
+        return _fail(f"the package {error.name} is missing; reinstall majlogic with its dependencies", 2)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"majlogic: error: {message}", file=sys.stderr)
+    return status

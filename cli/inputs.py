@@ -1,0 +1,49 @@
+"""From CODE and DESIGN on the command line to a graph and a configuration."""
+
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from ..codes.catalog import is_code_name, load_code
+from ..codes.errors import InputError, warn
+from ..codes.graph import TannerGraph
+from ..hdl.config import DEFAULT, DecoderConfig
+from ..hdl.manifest import is_manifest, read_manifest
+from .options import DESIGN
+
+
+def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, DecoderConfig]:
+    code = args.code if code is None else code
+    if code is None:
+        raise InputError(f"{args.command} needs a CODE, such as pg:2 or a matrix file")
+    reading = {name: getattr(args, name) for name in ("format", "lift", "variable", "orientation")}
+    source: str | TannerGraph = code
+    config = DEFAULT
+    if not is_code_name(code) and is_manifest(code):
+        source, config = read_manifest(code)
+    config = with_options(args, config)
+    return load_code(source, **reading), config
+
+
+def load_optional(args: Namespace) -> tuple[TannerGraph | None, DecoderConfig]:
+    return (None, with_options(args, DEFAULT)) if args.code is None else load(args)
+
+
+def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
+    given = {name: value for name in DESIGN if (value := getattr(args, name, None)) is not None}
+    config = replace(config, **given)
+    idle = {
+        "os-maj": [] if config.iterative else ["iterations", "early_stop"],
+        "--faults none": [] if config.faulty else ["injector", "resolution", "settle", "probe"],
+    }
+    for reason, names in idle.items():
+        for name in names:
+            if name in given:
+                warn(f"--{name.replace('_', '-')} changes nothing with {reason}")
+    return config
+
+
+def eps_given(args: Namespace, config: DecoderConfig) -> Any:
+    if args.eps is None and config.has_threshold:
+        warn("without --eps, ε is 0 and no gate fails")
+    return 0.0 if args.eps is None else args.eps

@@ -1,0 +1,97 @@
+"""The groups of options that several commands share. Values are checked by the functions that take them."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import Any
+
+#: The fields of DecoderConfig, which cannot be imported here without slowing --help.
+DESIGN: dict[str, dict[str, Any]] = {
+    "decoder": {"metavar": "os-maj|bit-flip", "help": "the decoder (default: os-maj)"},
+    "iterations": {"type": int, "metavar": "N", "help": "most iterations of bit-flip (default: 20)"},
+    "tie": {"metavar": "channel|keep", "help": "a tie takes the received bit, or keeps the bit (default: channel)"},
+    "margin": {"type": int, "metavar": "N", "help": "votes needed beyond a strict majority (default: 0)"},
+    "early_stop": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "stop bit-flip when all checks hold (default: on)",
+    },
+    "faults": {"metavar": "MODEL", "help": "gos, von-neumann, table:FILE or none (default: gos)"},
+    "injector": {"metavar": "KIND", "help": "per-gate, per-check or external (default: per-gate)"},
+    "resolution": {"type": int, "metavar": "R", "help": "bits in a draw; ε is a multiple of 2^-R (default: 16)"},
+    "settle": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "no faults in a word's first iteration (default: off)",
+    },
+    "probe": {"action": argparse.BooleanOptionalAction, "help": "add gate_step and gate_faults (default: off)"},
+    "pipeline": {"type": int, "metavar": "N", "help": "extra register stages for os-maj (default: 0)"},
+    "bus_width": {"type": int, "metavar": "W", "help": "move a word as beats of W bits, with tlast"},
+    "seed": {"type": int, "metavar": "N", "help": "seeds the LFSRs, the stimulus and campaigns (default: 0)"},
+    "name": {"metavar": "NAME", "help": "the top module (default: majlogic_decoder)"},
+}
+
+
+def whole(text: str) -> int:
+    """Also 1e6 and 1_000_000."""
+    try:
+        return int(text)
+    except ValueError:
+        value = number(text)
+    if not value.is_integer():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+    return value
+
+
+def listed(item: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
+    return lambda text: tuple(item(part) for part in text.split(","))
+
+
+def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
+    parser.add_argument(
+        "code",
+        metavar="CODE",
+        nargs=nargs,
+        help="a matrix file, a core's NAME.json, pg:S, ag:S, eg:S, tanner155, array:Q,G,R or peg:N,G,R[,SEED]",
+    )
+    group = parser.add_argument_group("reading a matrix file")
+    group.add_argument(
+        "--format",
+        help="override the format found from the content: alist, qc, base, dense, csv, adjacency, adjacency0, "
+        "adjacency1, mtx, octave, npy, npz, mat or pchk",
+    )
+    group.add_argument("--lift", type=int, metavar="Z", help="the block size of a bare base matrix")
+    group.add_argument("--variable", metavar="NAME", help="the variable that holds H")
+    group.add_argument(
+        "--orientation", metavar="rows-first|columns-first", help="whether the file lists checks or variables first"
+    )
+
+
+def add_design(parser: argparse.ArgumentParser, *names: str) -> None:
+    group = parser.add_argument_group("design", "With a NAME.json as CODE, its options are the defaults.")
+    for name in names or DESIGN:
+        group.add_argument(f"--{name.replace('_', '-')}", **DESIGN[name])
+
+
+def add_sweep(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-p", type=listed(number), required=True, metavar="LIST", help="channel error probabilities")
+    parser.add_argument("--eps", type=listed(number), metavar="LIST", help="gate failure probabilities (default: 0)")
+
+
+def add_degrees(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--degrees", type=listed(whole), metavar="G,R", help="variable and check degree, in place of CODE"
+    )
+
+
+def add_folder(parser: argparse.ArgumentParser, command: str) -> None:
+    default = f"majlogic-out/{command}"
+    parser.add_argument("-o", "--output", default=default, metavar="DIR", help=f"where files go (default: {default})")

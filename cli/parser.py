@@ -1,0 +1,203 @@
+"""The commands and their arguments. Nothing heavy is imported here."""
+
+import argparse
+from typing import Any, NoReturn
+
+from .options import add_code, add_degrees, add_design, add_folder, add_sweep, listed, number, whole
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break with the next option that is added.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"majlogic: error: {message}; see `{self.prog} --help`\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"majlogic {version('majlogic')}")
+        parser.exit()
+
+
+def _examples(*lines: str) -> str:
+    return "examples:\n" + "\n".join(f"  majlogic {line}" for line in lines)
+
+
+def _command(commands: Any, name: str, module: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", epilog=_examples(*examples)
+    )
+    parser.set_defaults(module=f"{module}_commands")
+    parser.add_argument("--json", action="store_true", help="print one JSON value and nothing else")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    return parser
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="majlogic",
+        description="Verified majority-logic LDPC decoders in Verilog, with data-dependent gate faults.",
+        epilog=_examples(
+            "generate pg:3 -o core",
+            "verify core/majlogic_decoder.json",
+            "ber pg:3 -p 0.005,0.01,0.02 --eps 0.01 -o rates.csv",
+            "plot rates.csv -o rates.pdf",
+        )
+        + "\n\nexit status: 0 success, 1 a check, proof or fit failed, 2 bad input or a missing tool, 3 undecided",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for add in (_add_code_commands, _add_hardware_commands, _add_rate_commands, _add_proof_commands):
+        add(commands)
+    _command(commands, "doctor", "doctor", "show which tools were found", "doctor")
+    return parser
+
+
+def _add_code_commands(commands: Any) -> None:
+    p = _command(
+        commands, "info", "code", "show a code's size, rank, girth and degrees", "info pg:3", "info base.txt --lift 54"
+    )
+    add_code(p)
+
+    p = _command(commands, "convert", "code", "write a code in another format", "convert peg:1008,3,6 H.alist")
+    add_code(p)
+    p.add_argument("out", metavar="OUT", help="a file that ends in .alist, .mtx, .npz or .csv")
+
+    p = _command(commands, "decode", "code", "run the golden model on words", "decode pg:2 --eps 0.01 words.txt")
+    add_code(p)
+    p.add_argument("words_file", metavar="WORDS", help="a line of 0s and 1s for each word, variable 0 first")
+    p.add_argument("--eps", type=number, metavar="X", help="the gate failure probability (default: 0)")
+    p.add_argument("--requests", metavar="FILE", help="for --injector external: a line of E bits for each iteration")
+    add_design(p)
+
+
+def _add_hardware_commands(commands: Any) -> None:
+    p = _command(
+        commands, "generate", "hardware", "write a core, its manifest, a FuseSoC file and a bench",
+        "generate pg:3 -o core", "generate H.alist --decoder bit-flip --faults none --bus-width 32 --name ldpc -o core",
+    )  # fmt: skip
+    add_code(p)
+    add_folder(p, "generate")
+    add_design(p)
+
+    p = _command(
+        commands, "verify", "hardware", "compare the hardware with the golden model under cocotb",
+        "verify pg:3 --probe", "verify core/ldpc.json --rtl core/ldpc.v --simulator icarus --waves",
+    )  # fmt: skip
+    add_code(p)
+    p.add_argument("--simulator", default="verilator", metavar="verilator|icarus", help="(default: verilator)")
+    p.add_argument("--frames", type=whole, default=500, metavar="N", help="words to compare (default: 500)")
+    p.add_argument("--rtl", metavar="FILE", help="check this Verilog file in place of a fresh one")
+    p.add_argument("--waves", action="store_true", help="record a waveform")
+    p.add_argument("--netlist", metavar="TARGET", help="simulate Yosys's netlist for ice40, ecp5 or xilinx")
+    p.add_argument("--emulator", action="store_true", help="check the emulator around the core, through its UART")
+    p.add_argument("--replay", metavar="FILE", help="run a counterexample from `prove`")
+    add_folder(p, "verify")
+    add_design(p)
+
+    p = _command(
+        commands, "synth", "hardware", "report area and speed; compare several codes",
+        "synth pg:3 --overhead", "synth pg:2 pg:3 eg:3 --faults none --target ecp5 --route",
+    )  # fmt: skip
+    add_code(p, "+")
+    p.add_argument("--target", default="ice40", metavar="ice40|ecp5|xilinx", help="(default: ice40)")
+    p.add_argument("--route", action="store_true", help="place and route, for utilisation, Fmax and bit/s")
+    p.add_argument("--overhead", action="store_true", help="show what fault injection adds to the plain core")
+    p.add_argument("--yosys", metavar="PROGRAM", help="use this Yosys in place of YoWASP's")
+    add_folder(p, "synth")
+    add_design(p)
+
+    p = _command(
+        commands, "bitstream", "hardware", "build the fault emulator for a board",
+        "bitstream --list-boards", "bitstream pg:2 --injector per-check --board icebreaker -o board --program",
+    )  # fmt: skip
+    add_code(p, "?")
+    p.add_argument("--board", metavar="NAME", help="such as icebreaker or ulx3s-85f")
+    p.add_argument("--list-boards", action="store_true", help="list the boards, and build nothing")
+    p.add_argument("--program", action="store_true", help="load the bitstream with the board's usual programmer")
+    add_folder(p, "bitstream")
+    add_design(p)
+
+
+def _add_rate_commands(commands: Any) -> None:
+    p = _command(
+        commands, "analyze", "rate", "compute OS-MAJ bit error rates in closed form",
+        "analyze eg:2 -p 0.02 --eps 0.1", "analyze --degrees 5,5 -p 1e-3,1e-2 --eps 0,0.01",
+    )  # fmt: skip
+    add_code(p, "?")
+    add_degrees(p)
+    add_sweep(p)
+    p.add_argument("--codewords", metavar="FILE", help="consecutive codewords, the current one last")
+    p.add_argument("--per-bit", action="store_true", help="also give each variable's rates")
+    add_design(p, "faults", "margin")
+
+    p = _command(
+        commands, "ber", "rate", "measure error rates",
+        "ber tanner155 -p 0.003,0.01,0.03 --eps 0,0.01 --max-errors 1000 -o rates.csv",
+        "ber pg:2 --injector per-check -p 0.01 --eps 0.01 --engine board --port /dev/ttyUSB1",
+    )  # fmt: skip
+    add_code(p)
+    add_sweep(p)
+    p.add_argument("--order", default="random", metavar="random|same|alternate", help="the codewords (default: random)")
+    p.add_argument("--max-frames", type=whole, default=10**7, metavar="N", help="words for each point (default: 1e7)")
+    p.add_argument(
+        "--max-errors", type=whole, default=0, metavar="N", help="frame errors for each point (default: 0, no limit)"
+    )
+    p.add_argument("--workers", type=whole, metavar="N", help="cores to use (default: all)")
+    p.add_argument("--engine", default="fast", metavar="fast|rtl|board", help="(default: fast)")
+    p.add_argument("--port", metavar="DEVICE", help="the board's serial port")
+    p.add_argument("--cluster", metavar="ADDRESS", help="run on the Dask scheduler at this address")
+    p.add_argument("-o", "--output", metavar="CSV", help="append results here; a rerun tops them up")
+    add_design(p)
+
+    p = _command(commands, "plot", "rate", "draw a results file", "plot rates.csv -o rates.pdf")
+    p.add_argument("results", metavar="CSV", help="a file that `ber` wrote")
+    p.add_argument("-o", "--output", required=True, metavar="IMAGE", help="a file that ends in .png, .svg or .pdf")
+    p.add_argument("--metric", default="ber", metavar="ber|fer", help="bit or frame error rate (default: ber)")
+
+    p = _command(
+        commands, "figures", "rate", "redraw the paper's figures, and one of measurements", "figures -o figures"
+    )
+    p.add_argument("--image-format", default="png", metavar="png|svg|pdf", help="(default: png)")
+    p.add_argument(
+        "--max-frames", type=whole, default=10**7, metavar="N", help="words for each measured point (default: 1e7)"
+    )
+    add_folder(p, "figures")
+
+
+def _add_proof_commands(commands: Any) -> None:
+    p = _command(
+        commands, "guarantee", "proof", "compute how many errors are sure to be corrected",
+        "guarantee pg:3 --gate-faults 1 --set-size 3", "guarantee --degrees 12,16 --girth 12",
+    )  # fmt: skip
+    add_code(p, "?")
+    add_degrees(p)
+    p.add_argument("--girth", type=whole, metavar="g", help="with --degrees: the girth")
+    p.add_argument("--length", type=whole, metavar="N", help="with --degrees: the code's length")
+    p.add_argument("--expansion", type=listed(number), metavar="ALPHA,EPS", help="an expansion to assume in Theorem 2")
+    p.add_argument("--set-size", type=whole, metavar="S", help="measure the expansion of sets of up to S variables")
+    faults: dict[str, Any] = {
+        "type": whole,
+        "default": 0,
+        "metavar": "C",
+        "help": "gates that fail in the first iteration (default: 0)",
+    }
+    p.add_argument("--gate-faults", **faults)
+
+    p = _command(
+        commands, "prove", "proof", "prove on the netlist that every pattern of T errors is corrected",
+        "prove pg:2 --errors 1 --gate-faults 1", "prove tanner155 --decoder bit-flip --settle",
+    )  # fmt: skip
+    add_code(p)
+    p.add_argument("--errors", type=whole, metavar="T", help="channel errors (default: search for the largest)")
+    p.add_argument("--gate-faults", **faults)
+    p.add_argument(
+        "--timeout", type=number, default=600, metavar="SECONDS", help="then give up, undecided (default: 600)"
+    )
+    p.add_argument("--rtl", metavar="FILE", help="use this Verilog, generated with --injector external")
+    add_folder(p, "prove")
+    add_design(p)

@@ -1,0 +1,87 @@
+"""guarantee and prove."""
+
+import shlex
+from argparse import Namespace
+from itertools import groupby
+from typing import Any
+
+from .. import sim
+from ..codes.errors import warn
+from .console import Outcome, facts
+from .inputs import load, load_optional
+from .options import DESIGN
+
+_FORMULAS = {
+    "os_maj": "OS-MAJ, ⌊γ/2⌋ − C",
+    "theorem3_moore": "Theorem 3, Moore bound",
+    "theorem3_paper": "Theorem 3, as printed",
+    "theorem2": "Theorem 2",
+}
+
+
+def run_guarantee(args: Namespace) -> Outcome:
+    from ..analysis import guarantee
+
+    graph, config = load_optional(args)
+    if config.margin or config.fault_model in ("von-neumann", "table"):
+        warn("the formulas assume margin 0 and, after the first iteration, GOS faults; `prove` covers this core")
+    names = ("degrees", "girth", "length", "gate_faults", "set_size")
+    result = guarantee(graph, expander=args.expansion, **{name: getattr(args, name) for name in names})
+    shown: dict[str, object] = {label: f"{result[key]} errors" for key, label in _FORMULAS.items()}
+    shown["Best tolerable fraction"] = f"{result['tolerable_fraction'] or 0:.3%} (a limit for any graph of this ρ)"
+    labels = _FORMULAS | {"tolerable_fraction": "Best tolerable fraction"}
+    shown |= {labels[key]: f"does not apply: {reason}" for key, reason in result["reasons"].items()}
+    lists = {
+        "iteration_bounds": "Wrong bits by iteration",
+        "neighbours_per_variable": "Least |N(S)|/|S|, |S| ≤ 1, 2, …",
+    }
+    shown |= {label: ", ".join(f"{value:.4g}" for value in result[key]) for key, label in lists.items() if result[key]}
+    return Outcome(result, facts(shown))
+
+
+def run_prove(args: Namespace) -> Outcome:
+    names = ("errors", "gate_faults", "timeout", "rtl", "output")
+    result = sim.prove(*load(args), **{name: getattr(args, name) for name in names})
+    claim = f"T = {result['errors']}, C = {args.gate_faults}"
+    shown: dict[str, object] = {}
+    if result["proved"] is None:
+        shown["UNDECIDED"] = f"no answer within {args.timeout:g} s; raise --timeout"
+        if args.errors is None and result["errors"] is not None:
+            shown["so far"] = f"the claim holds up to {claim}"
+    elif result["proved"]:
+        shown["PROVED"] = claim + (", the largest T" if args.errors is None else "")
+    else:
+        shown["REFUTED"] = claim if args.errors is not None else f"even T = 0, C = {args.gate_faults}"
+    if counterexample := result["counterexample"]:
+        result["replay"] = _replay_command(args, result["counterexample_file"])
+        shown |= _describe(counterexample) | {"replay": result["replay"]}
+    return Outcome(result, facts(shown), {True: 0, False: 1, None: 3}[result["proved"]])
+
+
+def _describe(counterexample: dict[str, Any]) -> dict[str, object]:
+    def some(items: list[Any]) -> str:
+        return ", ".join(map(str, items[:10])) + (f" and {len(items) - 10} more" if len(items) > 10 else "") or "none"
+
+    shown: dict[str, object] = {
+        "counterexample": f"channel errors in bits: {some(counterexample['errors'])}",
+        "codeword": counterexample["codeword"],
+    }
+    for iteration, gates in groupby(counterexample["failing_gates"], key=lambda gate: gate["iteration"]):
+        names = [f"({gate['check']}, {gate['variable']})" for gate in gates]
+        shown[f"iteration {iteration}"] = f"failing gates (check, variable): {some(names)}"
+    wrong = counterexample["wrong_bits"]
+    shown["output"] = "no word comes out in time" if wrong is None else f"wrong in bits: {some(wrong)}"
+    agrees = counterexample["golden_agrees"]
+    shown["golden model"] = "gives the same wrong word" if agrees else "gives another result, so the RTL has a fault"
+    return shown
+
+
+def _replay_command(args: Namespace, file: str) -> str:
+    words = ["majlogic", "verify", args.code]
+    for name in (*DESIGN, "format", "lift", "variable", "orientation", "rtl"):
+        value, flag = getattr(args, name), name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif value is not None:
+            words.append(f"--{flag}={value}")
+    return shlex.join([*words, "--replay", file, "--waves"])

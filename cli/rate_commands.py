@@ -1,0 +1,100 @@
+"""analyze, ber, plot and figures."""
+
+from argparse import Namespace
+from typing import Any
+
+from .. import sim
+from ..codes import read_words
+from ..codes.errors import InputError, warn
+from .console import Outcome, printable, table
+from .inputs import eps_given, load, load_optional
+
+
+def _rate(value: float | None, digits: int) -> str | None:
+    return None if value is None else f"{value:.{digits}e}"
+
+
+def run_analyze(args: Namespace) -> Outcome:
+    from ..analysis import analyze
+
+    graph, config = load_optional(args)
+    if config.iterative:
+        warn("the closed forms are for os-maj, that is, for this core's first iteration only")
+    if args.codewords is not None and graph is None:
+        raise InputError("--codewords belong to a code; give CODE in place of --degrees")
+    rows = analyze(
+        graph,
+        degrees=args.degrees,
+        p=args.p,
+        eps=eps_given(args, config),
+        faults="none" if config.settle else config.faults,
+        margin=config.margin,
+        codewords=None if args.codewords is None or graph is None else read_words(args.codewords, graph.n),
+        per_bit=args.per_bit,
+    )
+    rates = ["best", "worst", "random", "paper_lower", "paper_upper", *["given", "paper_given"] * ("given" in rows[0])]
+    extra = ["paper_factor", *["sampling_error"] * any(row["sampling_error"] for row in rows)]
+    lines = [
+        [row["p"], row["eps"], *(_rate(row[key], 6) for key in rates), *(row[key] for key in extra)] for row in rows
+    ]
+    text = table(["p", "eps", *rates, *extra], lines)
+    if args.per_bit:
+        bits = [
+            [row["p"], row["eps"], str(v), *(_rate(row["bits"][key][v], 6) for key in rates)]
+            for row in rows
+            for v in range(len(row["bits"]["best"]))
+        ]
+        text += "\n\n" + table(["p", "eps", "bit", *rates], bits)
+    return Outcome(rows, text)
+
+
+def run_ber(args: Namespace) -> Outcome:
+    graph, config = load(args)
+    names = ("p", "order", "max_frames", "max_errors", "workers", "engine", "port", "cluster", "output")
+    try:
+        rows = sim.ber(graph, config, eps=eps_given(args, config), **{name: getattr(args, name) for name in names})
+    except sim.CampaignStopped as stop:
+        return Outcome(stop.rows, _campaign_table(stop.rows), stop.exit_status, str(stop))
+    return Outcome(rows, _campaign_table(rows))
+
+
+def _campaign_table(rows: list[dict[str, Any]]) -> str:
+    def with_interval(row: dict[str, Any], key: str) -> str:
+        mark = "~" * (key in row["approximate"])
+        return f"{mark}{row[key]:.3e} ({row[f'{key}_low']:.2e}, {row[f'{key}_high']:.2e})"
+
+    columns = {
+        "p": [row["p"] for row in rows],
+        "eps": [row["eps"] for row in rows],
+        "frames": [row["frames"] for row in rows],
+        "frame errors": [row["frame_errors"] for row in rows],
+        "undetected": [row["undetected"] for row in rows],
+        "BER (95%)": [with_interval(row, "ber") for row in rows],
+        "theory": [_rate(row["theory"], 3) for row in rows],
+        "FER (95%)": [with_interval(row, "fer") for row in rows],
+        "iterations": [f"{row['mean_iterations']:.3f}" for row in rows],
+        "seconds": [f"{row['seconds']:.2f}" for row in rows],
+    }
+    shown = {name: values for name, values in columns.items() if any(value is not None for value in values)}
+    notes = [table(list(shown), list(zip(*shown.values(), strict=True)))]
+    if rows[0]["distance"] is not None:
+        notes.append(f"Consecutive codewords differ in {rows[0]['distance']} of {rows[0]['n']} bits.")
+    if rows[0]["approximate"]:
+        notes.append("~ An approximation: with the per-check injector, at most one gate of a check fails at a time.")
+    if error := max(row["theory_error"] / row["theory"] if row["theory"] else 0 for row in rows):
+        notes.append(f"Theory is averaged over sampled codewords, with a standard error of up to {error:.2%}.")
+    return "\n".join(notes)
+
+
+def run_plot(args: Namespace) -> Outcome:
+    from .plots import plot
+
+    path = str(plot(args.results, args.output, metric=args.metric))
+    return Outcome({"file": path}, f"wrote {printable(path)}")
+
+
+def run_figures(args: Namespace) -> Outcome:
+    from .paper_figures import figures
+
+    paths = [str(path) for path in figures(args.output, image_format=args.image_format, max_frames=args.max_frames)]
+    return Outcome({"files": paths}, "\n".join(f"wrote {printable(path)}" for path in paths))

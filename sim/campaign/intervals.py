@@ -1,0 +1,35 @@
+"""95% confidence intervals for error rates."""
+
+from scipy.special import betaincinv, stdtrit
+
+from ..counts import Counts
+
+_TAIL = 0.025
+
+
+def binomial_interval(errors: float, trials: float) -> tuple[float, float]:
+    """Clopper and Pearson's interval. It holds for zero errors too."""
+    low = betaincinv(errors, trials - errors + 1, _TAIL) if errors > 0 else 0.0
+    high = betaincinv(errors + 1, trials - errors, 1 - _TAIL) if errors < trials else 1.0
+    return float(low), float(high)
+
+
+def bit_error_interval(counts: Counts, n: int) -> tuple[float, float]:
+    """An interval that allows for bit errors coming in bursts.
+
+    Frames are the independent samples. Their measured variance gives the number of independent bits that
+    would be as informative, and the binomial interval is taken for that number (Korn and Graubard's method).
+    A few failed frames say little about the size of bursts, so that number is cut by Student's t as well.
+    No bit error rate exceeds the frame error rate, which is all that is known before the second failed frame.
+    """
+    frame_low, frame_high = binomial_interval(counts.frame_errors, counts.frames)
+    bits = counts.frames * n
+    spread = counts.frames * counts.squared_errors - counts.bit_errors**2
+    if counts.frame_errors < 2 or counts.bit_errors == bits:
+        return frame_low / n, frame_high
+    rate = counts.bit_errors / bits
+    variance = spread / (counts.frames - 1) / bits**2
+    trials = min(rate * (1 - rate) / variance, bits) if variance > 0 else counts.frames
+    trials *= (stdtrit(1e9, _TAIL) / stdtrit(counts.frame_errors - 1, _TAIL)) ** 2
+    low, high = binomial_interval(rate * trials, trials)
+    return max(low, frame_low / n), min(high, frame_high)

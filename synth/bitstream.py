@@ -1,0 +1,127 @@
+"""Building the emulator for a board, and loading it."""
+
+import json
+import logging
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from amaranth import ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
+from amaranth.build.run import LocalBuildProducts
+from amaranth.lib import io
+
+from ..codes.catalog import Code, load_code
+from ..codes.errors import ToolError
+from ..codes.files import PathLike, make_directory, write_file
+from ..hdl.config import DEFAULT, DecoderConfig
+from ..hdl.emulator.protocol import BAUD
+from ..hdl.emulator.registers import design_id
+from ..hdl.emulator.top import MODULE, emulator_verilog
+from ..hdl.manifest import manifest_text
+from .boards import family_of, find_board, uart_number
+from .route import FitError, place_and_route, ways_to_shrink
+from .targets import TARGETS, measure
+from .tools import find_tool
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+_TOP = "emulator"
+
+
+class _Pins(Elaboratable):
+    """The exported emulator, the same Verilog that is simulated, on the board's clock, UART and first LED."""
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        uart = platform.request("uart", uart_number(platform), dir="-")
+        m.submodules.rx = rx = io.Buffer("i", uart.rx)
+        m.submodules.tx = tx = io.Buffer("o", uart.tx)
+        busy = Signal()
+        m.submodules.core = Instance(
+            MODULE, i_clk=ClockSignal(), i_rst=ResetSignal(), i_rx=rx.i, o_tx=tx.o, o_busy=busy
+        )
+        if ("led", 0) in platform.resources:
+            m.submodules.led = led = io.Buffer("o", platform.request("led", 0, dir="-"))
+            m.d.comb += led.o.eq(busy)
+        return m
+
+
+def build_bitstream(
+    code: Code, config: DecoderConfig = DEFAULT, *, board: str, output: PathLike, program: bool = False
+) -> dict[str, Any]:
+    """Write the bitstream, its Verilog, a manifest, a report and the logs to the folder `output`.
+
+    Raises `FitError`, and writes no bitstream, if the design is too large or misses the board's clock.
+    """
+    graph = load_code(code)
+    platform = find_board(board)
+    family = str(family_of(platform))
+    find_tool(f"nextpnr-{family}")
+    clock_mhz = platform.default_clk_frequency / 1e6
+    verilog = emulator_verilog(graph, config, round(platform.default_clk_frequency / BAUD))
+    kept = make_directory(output)
+    platform.add_file(f"{MODULE}.v", verilog)
+    plan = platform.build(_Pins(), name=_TOP, do_build=False)
+    with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
+        work = Path(name)
+        plan.extract(work)
+        # The platform knows each tool's arguments for its device; the tools themselves are YoWASP's.
+        synthesis, routing, packing = json.loads((work / f"build_{_TOP}.json").read_text())["commands"]
+        log.info("synthesizing the emulator for %s", board)
+        find_tool("yosys").run(synthesis[1:], work)
+        write_file(kept / "yosys.log", (work / f"{_TOP}.rpt").read_bytes())
+        cells = measure(work / f"{_TOP}.json", _TOP, TARGETS[family])
+        options = [word for word in routing[1:] if word not in ("--quiet", "--log", f"{_TOP}.tim")]
+        routed = place_and_route(
+            family, options, work, log_file=kept / "nextpnr.log", advice=ways_to_shrink(graph, config)
+        )
+        check_timing(routed["fmax_mhz"], clock_mhz, config)
+        find_tool(packing[0]).run(packing[1:], work)
+        image = f"{_TOP}.bin" if family == "ice40" else f"{_TOP}.bit"
+        report = {
+            "format_version": FORMAT_VERSION,
+            "board": board,
+            "bitstream": str(write_file(kept / image, (work / image).read_bytes())),
+            "design_id": f"{design_id(graph, config):012x}",
+            "clock_mhz": clock_mhz,
+            **cells,
+            **routed,
+        }
+        write_file(kept / f"{_TOP}.v", verilog)
+        write_file(kept / f"{_TOP}.json", manifest_text(graph, config))
+        write_file(kept / "report.json", json.dumps(report, indent=2) + "\n")
+        if program:
+            _program(platform, work, report["bitstream"])
+    return report
+
+
+def check_timing(fmax_mhz: float, clock_mhz: float, config: DecoderConfig) -> None:
+    if fmax_mhz < clock_mhz:
+        stages = "" if config.iterative else f"--pipeline {max(config.pipeline + 1, 3)}, "
+        raise FitError(
+            f"the design reaches {fmax_mhz:.1f} MHz and the board's clock is {clock_mhz:.1f} MHz: its slowest path "
+            f"is {1e3 / fmax_mhz - 1e3 / clock_mhz:.1f} ns too long; try {stages}a shorter code, or a board with a slower clock"
+        )
+
+
+def _program(platform: Any, work: Path, bitstream: str) -> None:
+    log.info("loading the bitstream")
+    kept = f"the bitstream is in {bitstream}"
+    # Programmers talk on standard output, which belongs to the result.
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        platform.toolchain_program(LocalBuildProducts(work), _TOP)
+    except FileNotFoundError as error:
+        raise ToolError(
+            f"the programmer {error.filename} is missing; install it (iceprog: apt-get install fpga-icestorm; "
+            f"openFPGALoader: apt-get install openfpgaloader); {kept}"
+        ) from error
+    except (subprocess.CalledProcessError, NotImplementedError, OSError) as error:
+        raise ToolError(f"loading failed ({error}); check that the board is plugged in; {kept}") from error
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,62 @@
+"""The boards of amaranth-boards that can hold the emulator: iCE40 or ECP5, with a clock and a UART."""
+
+import difflib
+import importlib
+import inspect
+import pkgutil
+import warnings
+from functools import cache
+from typing import Any
+
+from amaranth.vendor import LatticePlatform, SiliconBluePlatform
+
+from ..codes.errors import InputError, import_extra
+
+
+def family_of(platform: Any) -> str | None:
+    if isinstance(platform, SiliconBluePlatform):
+        return "ice40"
+    return "ecp5" if isinstance(platform, LatticePlatform) and platform.family == "ecp5" else None
+
+
+def uart_number(platform: Any) -> int | None:
+    return min((number for name, number in platform.resources if name == "uart"), default=None)
+
+
+@cache
+def _catalogue() -> dict[str, type]:
+    package = import_extra("amaranth_boards", "fpga")
+    found = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # some boards' files use deprecated names
+        for entry in pkgutil.iter_modules(package.__path__):
+            module = importlib.import_module(f"{package.__name__}.{entry.name}")
+            for name in getattr(module, "__all__", ()):
+                board = getattr(module, name)
+                if not inspect.isclass(board) or not issubclass(board, SiliconBluePlatform | LatticePlatform):
+                    continue
+                try:
+                    platform = board()
+                except TypeError:  # it needs arguments, such as I/O voltages, that only its owner knows
+                    continue
+                if family_of(platform) and platform.default_clk and uart_number(platform) is not None:
+                    found[name.removesuffix("Platform").strip("_").replace("_", "-").lower()] = board
+    return dict(sorted(found.items()))
+
+
+def list_boards() -> list[dict[str, Any]]:
+    platforms = {name: board() for name, board in _catalogue().items()}
+    return [
+        {"board": name, "family": family_of(p), "device": p.device, "clock_mhz": p.default_clk_frequency / 1e6}
+        for name, p in platforms.items()
+    ]
+
+
+def find_board(name: str) -> Any:
+    """A fresh platform object."""
+    boards = _catalogue()
+    if (key := name.lower().replace("_", "-")) not in boards:
+        close = difflib.get_close_matches(key, boards)
+        hint = f"did you mean {' or '.join(close)}? " if close else ""
+        raise InputError(f"unknown board {name!r}; {hint}`majlogic bitstream --list-boards` shows them all")
+    return boards[key]()
