@@ -91,7 +91,7 @@ class TableModel:
             history, weight = index % 2, binom.pmf(index, inputs, 0.5)
         else:
             vectors = [index >> age * inputs & 2**inputs - 1 for age in range(self.table.memory)]
-            history = sum((np.bitwise_count(vector).astype(int) & 1) << age for age, vector in enumerate(vectors))
+            history = (1 << np.arange(len(vectors))) @ (np.bitwise_count(vectors) & 1)
             weight = np.ones(len(index))
         return np.array([np.bincount(history, row * weight) / np.bincount(history, weight) for row in errors])
 

@@ -41,8 +41,7 @@ def run_synth(args: Namespace) -> Outcome:
 
     designs = [load(args, code) for code in args.code]
     for graph, config in designs:  # refuse before the first slow run
-        check_buildable(graph)
-        config.fault_setup(graph)
+        check_buildable(graph, config)
     options = {name: getattr(args, name) for name in ("target", "route", "overhead", "yosys")}
     folders = [Path(args.output, str(i + 1) if len(designs) > 1 else "") for i in range(len(designs))]
     reports = [synthesize(*design, output=folder, **options) for design, folder in zip(designs, folders, strict=True)]

@@ -33,7 +33,7 @@ def plot(results: PathLike, image: PathLike, *, metric: str = "ber") -> Path:
     figure, (axes,) = new_figure()
     legend: list[tuple[Any, str]] = []
     for i, (curve, own) in enumerate(zip(curves.values(), names, strict=True)):
-        style = {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
+        style: dict[str, Any] = {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
         draw_curve(axes, sorted(curve, key=lambda row: row[x]), x, metric, **style)
         legend.append(
             (Line2D([], [], linestyle="", **style), ", ".join(n for n in own if n not in shared) or "measured")

@@ -47,7 +47,7 @@ class Encoder:
         steps += derive
         if self._pivots:
             rows = np.unpackbits(self._inverse.view(np.uint8), axis=1, bitorder="little")
-            steps += [(self.n + i, self._checks[self._gap[i]]) for i in np.flatnonzero(rows.any(axis=0))]
+            steps += [(self.n + i, self._checks[self._gap[i]]) for i in np.flatnonzero(rows.any(axis=0)).tolist()]
             steps += [(v, self.n + np.flatnonzero(row)) for v, row in zip(self._pivots, rows, strict=True)]
             steps += derive
         return [(target, np.array(sources, dtype=np.int64)) for target, sources in steps]

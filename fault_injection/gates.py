@@ -98,6 +98,9 @@ def _table_requests(
     requests = []
     for edge, (draw, slot) in enumerate(_draw_slots(setup)):
         inputs = setup.graph.gate_inputs(edge)
+        if not entries[len(inputs)].any():  # a comparison with the constant 0 would trip lint
+            requests.append((Const(0), 0))
+            continue
         if inputs:
             state = Cat(pick(vector, inputs) for vector in vectors)
             build = partial(TableLookup, entries[len(inputs)], len(state), count=count)

@@ -30,7 +30,8 @@ _SYNDROME, _GATES, _VOTE = range(3)
 Cross = Callable[[int, Sequence[Value]], Sequence[Value]]
 
 
-def check_buildable(graph: TannerGraph) -> None:
+def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
+    """Call it before making a component: Amaranth warns of one whose constructor raised."""
     if max(graph.n, graph.m) > MAX_RTL_NODES or graph.edges > MAX_RTL_EDGES:
         raise InputError(
             f"hardware is generated for up to {MAX_RTL_NODES:,} variables or checks and {MAX_RTL_EDGES:,} edges, "
@@ -38,6 +39,7 @@ def check_buildable(graph: TannerGraph) -> None:
         )
     if not graph.edges:
         raise InputError("H is all zeros, so there is nothing to decode; check the matrix")
+    config.fault_setup(graph)
 
 
 def core_latencies(config: DecoderConfig) -> tuple[int, int]:
@@ -74,7 +76,7 @@ class Decoder(wiring.Component):
     def __init__(self, code: Code, config: DecoderConfig = DEFAULT) -> None:
         self.graph = load_code(code)
         self.config = config
-        check_buildable(self.graph)
+        check_buildable(self.graph, config)
         self._setup = config.fault_setup(self.graph)
         self._vote: VoteRule = MajorityVote(margin=config.margin, tie=config.tie)
         self._reseeding = Clocking(step=Const(0), stir=Const(0))

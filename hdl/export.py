@@ -36,7 +36,9 @@ def export(top: wiring.Component, name: str) -> str:
             f"Amaranth's Yosys failed: {result.stderr.strip()[-500:]}\n"
             "If it is missing, run: pip install 'amaranth[builtin-yosys]'"
         )
-    modules = re.findall(r"^module .*?^endmodule\n", result.stdout, re.MULTILINE | re.DOTALL)
+    # Yosys drops every use of a zero-width signal, but still declares it, as two bits.
+    verilog = re.sub(r"^  wire \[-1:0\] .*\n", "", result.stdout, flags=re.MULTILINE)
+    modules = re.findall(r"^module .*?^endmodule\n", verilog, re.MULTILINE | re.DOTALL)
     modules.sort(key=lambda text: text[: text.index("(")])
     text = "\n".join(_with_seed_parameter(module, library) for module in modules)
     return f"{_WAIVERS}\n{text}/* verilator lint_restore */\n"

@@ -1,7 +1,7 @@
 """Where the register stages of a pipelined datapath go."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from amaranth import Module, Signal
 from amaranth.hdl import Value
@@ -18,7 +18,7 @@ def place_stages(depths: Sequence[int], count: int) -> list[int]:
 
     def stretches(cuts: list[int]) -> list[int]:
         marks = [0, *(ends[level] for level in sorted(cuts)), ends[-1]]
-        return sorted((b - a for a, b in zip(marks, marks[1:], strict=False)), reverse=True)
+        return sorted((b - a for a, b in pairwise(marks)), reverse=True)
 
     while free and len(chosen) < count:
         chosen.append(min(free, key=lambda level: stretches([*chosen, level])))

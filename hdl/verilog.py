@@ -12,6 +12,7 @@ from ..codes.files import PathLike, read_text
 from ..codes.graph import TannerGraph
 from .axis import AxisDecoder, axis_ports, bus_shape, latencies
 from .config import DEFAULT, DecoderConfig
+from .decoder import check_buildable
 from .export import export
 from .names import comment_text
 
@@ -36,9 +37,9 @@ _MEANINGS = {
 def to_verilog(code: Code, config: DecoderConfig = DEFAULT) -> str:
     """The core as self-contained Verilog-2005. The same arguments always give the same bytes."""
     graph = load_code(code)
-    top = AxisDecoder(graph, config)
+    check_buildable(graph, config)
     log.info("generating Verilog for %d gates", graph.edges)
-    return _header(graph, config) + export(top, config.name)
+    return _header(graph, config) + export(AxisDecoder(graph, config), config.name)
 
 
 def _span(low: int, high: int) -> str:

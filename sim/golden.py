@@ -43,7 +43,10 @@ class GoldenDecoder:
         self._gates = {}
         for size in self._table:
             edges = np.flatnonzero(self.graph.check_degrees[self.graph.edge_check] == size + 1)
-            self._gates[size] = (edges, np.array([self.graph.gate_inputs(edge) for edge in edges], dtype=int))
+            self._gates[size] = (
+                edges,
+                np.array([self.graph.gate_inputs(edge) for edge in edges.tolist()], dtype=np.int64),
+            )
         self.reset()
 
     def reset(self, history: ArrayLike = ()) -> None:

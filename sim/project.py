@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from ..codes.catalog import Code, load_code
-from ..codes.files import PathLike, write_file
+from ..codes.files import PathLike, make_directory, write_file
 from ..hdl.config import DEFAULT, DecoderConfig
+from ..hdl.decoder import check_buildable
 from ..hdl.manifest import manifest_text
 from ..hdl.verilog import to_verilog
 from .testbench import bench_verilog
@@ -38,6 +39,8 @@ targets:
 def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -> dict[str, str]:
     """Write NAME.v, NAME.json, NAME.core and NAME_tb.v to the folder `output`, and return their paths."""
     graph = load_code(code)
+    check_buildable(graph, config)
+    make_directory(output)
     files = {
         "verilog": (".v", to_verilog(graph, config)),
         "manifest": (".json", manifest_text(graph, config)),

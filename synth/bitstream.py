@@ -5,11 +5,13 @@ import logging
 import os
 import subprocess
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from amaranth import ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
-from amaranth.build.run import LocalBuildProducts
+from amaranth.build import ResourceError
+from amaranth.build.run import BuildPlan, LocalBuildProducts
 from amaranth.lib import io
 
 from ..codes.catalog import Code, load_code
@@ -40,13 +42,18 @@ class _Pins(Elaboratable):
         m.submodules.rx = rx = io.Buffer("i", uart.rx)
         m.submodules.tx = tx = io.Buffer("o", uart.tx)
         busy = Signal()
-        m.submodules.core = Instance(
-            MODULE, i_clk=ClockSignal(), i_rst=ResetSignal(), i_rx=rx.i, o_tx=tx.o, o_busy=busy
-        )
-        if ("led", 0) in platform.resources:
-            m.submodules.led = led = io.Buffer("o", platform.request("led", 0, dir="-"))
+        reset = ResetSignal(allow_reset_less=True)  # on ECP5, the global reset restores the initial values
+        m.submodules.core = Instance(MODULE, i_clk=ClockSignal(), i_rst=reset, i_rx=rx.i, o_tx=tx.o, o_busy=busy)
+        with suppress(ResourceError):  # there is no LED, or it shares a pin with the UART
+            pin = platform.request("led", 0, dir="-")
+            m.submodules.led = led = io.Buffer("o", pin)
             m.d.comb += led.o.eq(busy)
         return m
+
+
+def plan_build(platform: Any, verilog: str) -> BuildPlan:
+    platform.add_file(f"{MODULE}.v", verilog)
+    return platform.build(_Pins(), name=_TOP, do_build=False)
 
 
 def build_bitstream(
@@ -63,8 +70,7 @@ def build_bitstream(
     clock_mhz = platform.default_clk_frequency / 1e6
     verilog = emulator_verilog(graph, config, round(platform.default_clk_frequency / BAUD))
     kept = make_directory(output)
-    platform.add_file(f"{MODULE}.v", verilog)
-    plan = platform.build(_Pins(), name=_TOP, do_build=False)
+    plan = plan_build(platform, verilog)
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
         work = Path(name)
         plan.extract(work)
@@ -103,7 +109,8 @@ def check_timing(fmax_mhz: float, clock_mhz: float, config: DecoderConfig) -> No
         stages = "" if config.iterative else f"--pipeline {max(config.pipeline + 1, 3)}, "
         raise FitError(
             f"the design reaches {fmax_mhz:.1f} MHz and the board's clock is {clock_mhz:.1f} MHz: its slowest path "
-            f"is {1e3 / fmax_mhz - 1e3 / clock_mhz:.1f} ns too long; try {stages}a shorter code, or a board with a slower clock"
+            f"is {1e3 / fmax_mhz - 1e3 / clock_mhz:.1f} ns too long; "
+            f"try {stages}a shorter code, or a board with a slower clock"
         )
 
 

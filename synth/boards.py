@@ -36,7 +36,7 @@ def _catalogue() -> dict[str, type]:
                 if not inspect.isclass(board) or not issubclass(board, SiliconBluePlatform | LatticePlatform):
                     continue
                 try:
-                    platform = board()
+                    platform: Any = board()
                 except TypeError:  # it needs arguments, such as I/O voltages, that only its owner knows
                     continue
                 if family_of(platform) and platform.default_clk and uart_number(platform) is not None:

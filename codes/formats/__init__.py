@@ -83,6 +83,8 @@ def _recognise(rows: list[Row], reading: Reading) -> str:
         return "base"
     if values <= {0, 1} and (rectangular or widths[:2] != [2, 2]):
         return "dense"
+    if widths[0] <= 3 and adjacency.is_mirrored(rows):
+        return "adjacency"
     if widths[:3] == [3, 2, header[0]] and header[0] > 2 and min(values) >= -1:
         if header[2] > 2:
             raise InputError(
@@ -90,7 +92,7 @@ def _recognise(rows: list[Row], reading: Reading) -> str:
                 "only binary codes are decoded, so give its binary image"
             )
         return "alist"
-    if widths[:2] == [2, 2]:
+    if widths[:2] == [2, 2] and 0 not in header:
         return "alist"
     if widths[:2] == [3, header[0]] and (not rectangular or len(rows) - header[1] in (1, 2)):
         return "qc"

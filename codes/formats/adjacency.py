@@ -59,12 +59,25 @@ def _counts_from_one(rows: list[Row], reading: Reading) -> bool:
     raise InputError("0 could be an index or padding; give --format adjacency0 or --format adjacency1")
 
 
-def _both_halves(rows: list[Row], lists: Lists, reading: Reading) -> TannerGraph | None:
-    """The graph, if the second part of the file mirrors the first."""
+def _halves(lists: Lists) -> tuple[int, set[tuple[int, int]], set[tuple[int, int]]]:
+    """The line that splits the indices evenly, the edges before it, and those after it, transposed."""
     totals = list(accumulate(map(len, lists)))
     split = 1 + min(range(len(lists)), key=lambda i: abs(2 * totals[i] - totals[-1]))
     first = {(i, j) for i, indices in enumerate(lists[:split]) for j in indices}
-    second = {(i, j) for j, indices in enumerate(lists[split:]) for i in indices}
+    return split, first, {(i, j) for j, indices in enumerate(lists[split:]) for i in indices}
+
+
+def is_mirrored(rows: list[Row]) -> bool:
+    """Two halves that agree are adjacency lists, even if their first lines look like a header."""
+    if len(rows) < 4 or any(has_repeats(row.values) for row in rows):
+        return False
+    readings = ([row.values for row in rows], [[v - 1 for v in _unpadded(row.values)] for row in rows])
+    return any(first == second for _, first, second in map(_halves, readings))
+
+
+def _both_halves(rows: list[Row], lists: Lists, reading: Reading) -> TannerGraph | None:
+    """The graph, if the second part of the file mirrors the first."""
+    split, first, second = _halves(lists)
     if first and first == second:
         graph = TannerGraph(len(lists) - split, lists[:split])
         if graph.m == graph.n and reading.orientation is None:

@@ -31,8 +31,7 @@ SIMULATION_DIVISOR = 4
 
 def emulated_config(graph: TannerGraph, config: DecoderConfig) -> DecoderConfig:
     """The core inside the emulator: it has no bus and no probe, and its seed comes from a register."""
-    check_buildable(graph)
-    config.fault_setup(graph)
+    check_buildable(graph, config)
     if config.external:
         raise InputError("nothing in the emulator drives --injector external; use per-gate or per-check")
     if graph.k * graph.rank > MAX_ENCODER_SIZE:
@@ -88,10 +87,13 @@ class Campaign(wiring.Component):
 
 
 class Emulator(wiring.Component):
-    """Ports: rx (in), tx (out): the UART, at `divisor` clocks a bit. busy (out): a run is under way."""
+    """Ports: rx (in), tx (out): the UART, at `divisor` clocks a bit. busy (out): a run is under way.
+
+    `config` comes from `emulated_config`.
+    """
 
     def __init__(self, graph: TannerGraph, config: DecoderConfig, *, divisor: int) -> None:
-        self._graph, self._config, self._divisor = graph, emulated_config(graph, config), divisor
+        self._graph, self._config, self._divisor = graph, config, divisor
         super().__init__({"rx": In(1, init=1), "tx": Out(1), "busy": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
@@ -127,6 +129,6 @@ class Emulator(wiring.Component):
 
 def emulator_verilog(graph: TannerGraph, config: DecoderConfig, divisor: int = SIMULATION_DIVISOR) -> str:
     """The module MODULE, with the ports clk, rst, rx, tx and busy."""
-    emulator = Emulator(graph, config, divisor=divisor)
+    core = emulated_config(graph, config)
     log.info("generating the emulator for %d gates", graph.edges)
-    return export(emulator, MODULE)
+    return export(Emulator(graph, core, divisor=divisor), MODULE)

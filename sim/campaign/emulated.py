@@ -35,7 +35,7 @@ def compile_emulator(graph: TannerGraph, config: DecoderConfig) -> Path:
 @contextmanager
 def simulated_device(graph: TannerGraph, config: DecoderConfig) -> Iterator[str]:
     """The path of a pseudo-terminal, with the Verilated emulator at its other end."""
-    command = [compile_emulator(graph, config), str(SIMULATION_DIVISOR)]
+    command = [str(compile_emulator(graph, config)), str(SIMULATION_DIVISOR)]
     far_end, device = os.openpty()
     try:
         tty.setraw(device)

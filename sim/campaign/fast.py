@@ -57,11 +57,13 @@ def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules]:
     )
     shared = select_bits(setup.gates_per_draw) if config.injector == "per-check" else -1
     can_tie = config.margin > 0 or bool((graph.variable_degrees % 2 == 0).any())
+    ties_to_channel = config.iterative and config.tie == "channel" and can_tie
     rules = kernel.Rules(
         iterations=config.max_iterations,
         early_stop=config.stops_early,
         margin=config.margin,
-        ties_to_channel=config.iterative and config.tie == "channel" and can_tie,
+        ties_to_channel=ties_to_channel,
+        keep_received=ties_to_channel,
         settle=config.settle,
         on_toggle=config.faults == "gos",
         history_depth=setup.history_depth,
@@ -116,12 +118,13 @@ class Lanes:
         """Replace the all-zero history of a reset by a typical one.
 
         Clean words leave no trace in a decoder that stops early, so these words all have errors. The run of
-        clean words that would follow them matters only by its parity, which is drawn directly.
+        clean words that would follow each matters only by its parity, which is drawn directly.
         """
         clean = self._task.clean_chance
-        self.assign(self._task.history_words * LANES)
-        self.advance(never_clean=clean > 0)
-        self._swap_codewords(clean / (1 + clean))
+        for _ in range(self._task.history_words):
+            self.assign(LANES)
+            self.advance(never_clean=clean > 0)
+            self._swap_codewords(clean / (1 + clean))
 
     @property
     def counts(self) -> Counts:

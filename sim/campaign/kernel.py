@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.np.random.generator_core import next_uint64
 
-from .lanes import LANES, WORDS, any_set, count_set, load, splat, store
+from .lanes import LANES, WORDS, any_set, count_set, load, lowest_set, splat, store
 
 Array = Any
 
@@ -47,6 +46,7 @@ class Rules(NamedTuple):
     early_stop: bool
     margin: int
     ties_to_channel: bool
+    keep_received: bool  # needed for that tie rule, and to trace a run
     settle: bool
     on_toggle: bool
     history_depth: int
@@ -101,8 +101,8 @@ def _flip(rows: Array, row: Any, lane: Any) -> None:
 
 
 @_inline
-def _bit(rows: Array, row: int, lane: int) -> int:
-    return np.int64(rows[row, lane >> 6] >> np.uint64(lane & 63)) & 1  # type: ignore[no-any-return]
+def _bit(rows: Array, row: int, lane: int) -> Any:
+    return np.int64(rows[row, lane >> 6] >> np.uint64(lane & 63)) & 1
 
 
 @_inline
@@ -128,7 +128,7 @@ def _list_lanes(masks: Array, row: int, lanes: Array) -> int:
     for w in range(WORDS):
         bits = masks[row, w]
         while bits:
-            lanes[count] = 64 * w + np.int64(trailing_zeros(bits))
+            lanes[count] = 64 * w + lowest_set(bits)
             bits &= bits - np.uint64(1)
             count += 1
     return count
@@ -165,7 +165,7 @@ def _take_words(t: Tables, rules: Rules, s: State, rng: Any, never_clean: bool) 
             store(word, v, _select(loaded, bit, load(word, v)))
     if rules.p > 0:
         _add_noise(s, rng, rules.p, never_clean)
-    if rules.ties_to_channel:
+    if rules.keep_received:
         for v in range(n):
             store(s.received, v, _select(loaded, load(word, v), load(s.received, v)))
     for i in range(len(s.iteration)):
@@ -193,8 +193,8 @@ def _add_noise(s: State, rng: Any, p: float, never_clean: bool) -> None:
         return
     position = _skip(rng, scale)
     while position < n * count:
-        v = np.uint32(position) // np.uint32(count)
-        _flip(word, v, lanes[position - v * count])
+        row = np.uint32(position) // np.uint32(count)
+        _flip(word, row, lanes[position - row * count])
         position += 1 + _skip(rng, scale)
 
 
@@ -241,7 +241,7 @@ def _count_errors(rules: Rules, s: State, done: Any, failing: Any) -> None:
 def _table_accepts(t: Tables, rules: Rules, s: State, slot: int, lane: int, rng: Any) -> bool:
     """Candidates come at the table's largest probability, and are thinned to their own gate's."""
     c, n = t.slot_check[slot], len(s.word)
-    inputs = np.int64(t.check_start[c + 1]) - np.int64(t.check_start[c]) - 1
+    inputs = len(t.edge_variable[t.check_start[c] : t.check_start[c + 1]]) - 1
     index = place = 0
     for v in t.edge_variable[t.check_start[c] : t.check_start[c + 1]]:
         if v == t.slot_variable[slot]:
@@ -274,7 +274,7 @@ def _draw_requests(t: Tables, rules: Rules, s: State, rng: Any) -> None:
             edge = t.check_start[slot] + int(rng.random() * (1 << rules.select_bits))
             if edge >= t.check_start[slot + 1]:
                 continue
-            slot = np.int64(t.edge_slot[edge])
+            slot = int(np.int64(t.edge_slot[edge]))
         if not rules.table_kind or _table_accepts(t, rules, s, slot, lane, rng):
             _flip(requests, slot, lane)
 
@@ -294,7 +294,7 @@ def _iterate(t: Tables, rules: Rules, s: State, active: Any, may_fail: Any) -> N
         own = current ^ load(history, v) if rules.on_toggle else splat(True)
         for row in range((rules.history_depth - 1) * n + v, -1, -n):
             store(history, row, _select(active, load(history, row - n) if row >= n else current, load(history, row)))
-        degree = np.int64(start[v + 1]) - np.int64(start[v])
+        degree: Any = np.int64(start[v + 1]) - np.int64(start[v])
         rows = 3
         while degree >> rows:
             store(count, rows, splat(False))

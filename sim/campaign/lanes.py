@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 from numpy.typing import NDArray
+
+# Callers omit an intrinsic's first parameter, which a type checker cannot know.
+intrinsic: Any = extending.intrinsic
 
 WORDS = 8
 LANES = 64 * WORDS
@@ -97,6 +100,14 @@ def count_set(_: Any, value: Any) -> Any:
         return _call(builder, f"llvm.vector.reduce.add.v{WORDS}i64", _WORD, counts)
 
     return types.int64(value), emit
+
+
+@intrinsic
+def lowest_set(_: Any, word: Any) -> Any:
+    """The place of the lowest 1 in one 64-bit word."""
+    return types.int64(word), lambda context, builder, signature, arguments: builder.cttz(
+        arguments[0], ir.IntType(1)(0)
+    )
 
 
 def _define(python_operator: Any, instruction: str) -> None:

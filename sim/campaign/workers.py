@@ -28,7 +28,7 @@ def local_workers(run_batch: RunBatch, count: int) -> Iterator[Workers]:
     """Threads suffice: the kernel releases the GIL, and the emulator is a process of its own."""
     pool = ThreadPoolExecutor(count)
     try:
-        yield Workers(partial(pool.submit, run_batch), lambda: count)
+        yield Workers(lambda *batch: pool.submit(run_batch, *batch), lambda: count)
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -44,8 +44,7 @@ def verify(
     `prove`. `output` is a folder for the JUnit XML, the log and the waves.
     """
     graph = load_code(code)
-    check_buildable(graph)
-    config.fault_setup(graph)
+    check_buildable(graph, config)
     check_integer("--frames", frames, 1, 10_000_000)
     simulators.check_simulator(simulator)
     if waves and output is None:
