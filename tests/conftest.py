@@ -1,0 +1,56 @@
+import json
+import os
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from majlogic.cli import main
+
+settings.register_profile(
+    "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+def skip(reason):
+    (pytest.fail if os.environ.get("MAJLOGIC_NO_SKIPS") else pytest.skip)(reason)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("icarus") and not shutil.which("iverilog"):
+        skip("needs Icarus Verilog: apt-get install iverilog")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def fresh_cache(tmp_path_factory):
+    """Empty at the start of a run, and shared by its workers."""
+    base = tmp_path_factory.getbasetemp()
+    os.environ["MAJLOGIC_CACHE"] = str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "a cache")
+
+
+@pytest.fixture(autouse=True)
+def in_tmp_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def matrices(pytestconfig):
+    if not os.environ.get("MAJLOGIC_MATRICES"):
+        skip("set MAJLOGIC_MATRICES to the folder of public parity-check matrices")
+    return Path(pytestconfig.invocation_params.dir, os.environ["MAJLOGIC_MATRICES"])
+
+
+@pytest.fixture
+def cli(capfd):
+    def run(*words):
+        capfd.readouterr()
+        status = main([str(word) for word in words])
+        out, err = capfd.readouterr()
+        return SimpleNamespace(
+            status=status, out=out, err=err, json=json.loads(out) if "--json" in words and out else None
+        )
+
+    return run

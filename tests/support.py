@@ -1,0 +1,67 @@
+"""Graphs, tables and strategies that several test files use."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+from majlogic.codes import TannerGraph
+from majlogic.fault_injection import FaultTable
+
+ROOT = Path(__file__).parent.parent
+
+#: Variable degrees 0 to 4 and check degrees 0 to 4, with no 4-cycle. Variable 7 is 0 in every codeword.
+ODD_GRAPH = TannerGraph(10, [[0, 1, 2], [0, 3, 4, 5], [0, 6], [0, 7, 8], [1, 3, 6], [7], [], [2, 4]], name="odd")
+
+ICARUS = pytest.param("icarus", marks=pytest.mark.icarus)
+
+
+def gos_table(eps):
+    return FaultTable(kind="changes", probabilities=(), beyond=(0, eps))
+
+
+def random_states(inputs, memory, scale=0.5):
+    """Its entries are multiples of 2^-8, so that no resolution in the tests rounds them."""
+    entries = np.random.default_rng(memory).integers(0, 256 * scale, 2 ** (inputs * memory)) / 256
+    return FaultTable(kind="states", inputs=inputs, memory=memory, probabilities=tuple(entries))
+
+
+def error_patterns(n, weights):
+    for weight in weights:
+        for positions in itertools.combinations(range(n), weight):
+            pattern = np.zeros(n, dtype=np.uint8)
+            pattern[list(positions)] = 1
+            yield pattern
+
+
+def all_words(n):
+    return (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(np.uint8)
+
+
+@st.composite
+def graphs(draw, largest=9):
+    """Any matrix with an edge, empty rows and columns too."""
+    n = draw(st.integers(1, largest))
+    checks = draw(st.lists(st.sets(st.integers(0, n - 1)), min_size=1, max_size=largest).filter(any))
+    return TannerGraph(n, checks)
+
+
+#: The ways in which the same text reaches us.
+RETYPINGS = {
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16-be": lambda text: text.encode("utf-16-be"),
+    "title": lambda text: ("My file, version 2\n" + text).encode(),
+    "comments": lambda text: ("# é\n" + text.replace("\n", " # note\n% more\n")).encode("latin-1"),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "semicolons": lambda text: text.replace(" ", ";").replace("\n", ";;\n").encode(),
+    "floats": lambda text: "".join(
+        " ".join(f"{word}.0" if word.lstrip("-").isdigit() else word for word in line.split()) + "\n"
+        for line in text.splitlines()
+    ).encode(),
+    "no final newline": lambda text: text.rstrip().encode(),
+}

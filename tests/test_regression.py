@@ -1,0 +1,157 @@
+import re
+import shlex
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from support import ICARUS, ODD_GRAPH, gos_table, random_states
+
+from majlogic.codes import InputError, TannerGraph, ToolError, load_code
+from majlogic.hdl import DecoderConfig, to_verilog
+from majlogic.sim import verify
+
+BIT_FLIP = {"decoder": "bit-flip", "iterations": 5}
+GRID = {
+    "gos": ("pg:2", {}),
+    "plain": ("ag:2", {"faults": "none", "pipeline": 3}),
+    "von-neumann": ("eg:2", {**BIT_FLIP, "faults": "von-neumann", "tie": "keep", "resolution": 5}),
+    "settle": ("eg:2", {**BIT_FLIP, "settle": True, "early_stop": False, "margin": 1}),
+    "external": (ODD_GRAPH, {**BIT_FLIP, "injector": "external"}),
+    "external pipeline": ("pg:2", {"injector": "external", "pipeline": 5}),
+    "per-check": (ODD_GRAPH, {"injector": "per-check", "resolution": 20, "pipeline": 1}),
+    "states": ("eg:2", {**BIT_FLIP, "faults": random_states(3, 3)}),
+    "changes": (ODD_GRAPH, {"faults": gos_table(0.2), "injector": "per-check"}),
+    "external table": ("pg:1", {"faults": gos_table(0.2), "injector": "external"}),
+    "narrow": ("pg:2", {"bus_width": 8, "pipeline": 2}),
+    "narrow bit-flip": ("pg:2", {**BIT_FLIP, "bus_width": 16}),
+    "one beat": ("pg:1", {"bus_width": 32}),
+}
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize("design", GRID)
+def test_the_grid_passes_on_icarus(design):
+    code, options = GRID[design]
+    result = verify(code, DecoderConfig(probe=True, **options), simulator="icarus", frames=120)
+    assert (result["first_mismatch"], result["passed"], result["frames"]) == (None, True, 120)
+
+
+@pytest.mark.parametrize("decoder", ["os-maj", "bit-flip"])
+@pytest.mark.parametrize("file", ["lcrypto_tanner.qc", "aff3ct_CCSDS_64_128.alist"])
+def test_real_files_pass_on_verilator(cli, matrices, file, decoder):
+    result = cli("verify", matrices / file, "--decoder", decoder, "--probe", "--frames", 200, "--json")
+    assert (result.status, result.json["mismatches"], result.json["frames"]) == (0, 0, 200)
+
+
+@pytest.mark.parametrize("simulator", ["verilator", ICARUS])
+def test_junit_waves_and_the_build_cache(cli, simulator, monkeypatch):
+    monkeypatch.setenv("COCOTB_TEST_FILTER", "nothing")
+    words = [
+        "verify",
+        "pg:2",
+        "--bus-width",
+        8,
+        "--simulator",
+        simulator,
+        "--frames",
+        60,
+        "--waves",
+        "--json",
+        "-o",
+        "a b",
+    ]
+    first, second = cli(*words), cli(*words)
+    assert first.json["passed"] and first.json == second.json
+    assert "compiling" in first.err and "compiling" not in second.err
+    assert len(list(ElementTree.parse(first.json["junit"]).iter("testcase"))) == 10
+    assert Path(first.json["waves"]).stat().st_size > 10_000
+
+
+def edited(config, pattern, replacement):
+    text, count = re.subn(pattern, replacement, to_verilog("eg:2", config), count=1)
+    assert count
+    return text
+
+
+def wrong_edge(config):
+    checks = [set(check) for check in load_code("eg:2").checks]
+    checks[3] = checks[3] - {min(checks[3])} | {min(set(range(15)) - checks[3])}
+    return to_verilog(TannerGraph(15, checks), config)
+
+
+PLANTED = {
+    "edge": ({}, wrong_edge),
+    "vote threshold": ({}, lambda config: to_verilog("eg:2", replace(config, margin=1))),
+    "tie rule": (BIT_FLIP, lambda config: to_verilog("eg:2", replace(config, tie="keep"))),
+    "toggle condition": ({}, lambda config: edited(config, r"(assign word_changed = \w+) \^", r"\1 |")),
+    "no toggle condition": ({}, lambda config: to_verilog("eg:2", replace(config, faults="von-neumann"))),
+    "status": (BIT_FLIP, lambda config: edited(config, r"(assign m_axis_tuser = )", r"\1 16'h8000 ^ ")),
+    "probe": ({"probe": True}, lambda config: edited(config, r"(assign gate_faults = )", r"\1 ~")),
+    "latency": ({}, lambda config: to_verilog("eg:2", replace(config, pipeline=1))),
+    "back-pressure": ({}, lambda config: edited(config, r"(assign advance = )[^;]*", r"\1 1'b1")),
+    "reset": ({}, lambda config: edited(config, r"(history_word_1 <= )(\w+)", r"\1 rst ? history_word_1 : \2")),
+    "silence": ({}, lambda config: edited(config, r"(assign m_axis_tvalid = )[^;]*", r"\1 1'b0")),
+    "x": ({}, lambda config: edited(config, r"(assign m_axis_tdata = )[^;]*", r"\1 16'hx")),
+    "length flag": ({"bus_width": 8}, lambda config: edited(config, r"(length_error <= )[^;]*", r"\1 1'b0")),
+}
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize("fault", PLANTED)
+def test_planted_faults_are_caught(fault):
+    options, plant = PLANTED[fault]
+    config = DecoderConfig(**options)
+    Path("planted.v").write_text(plant(config))
+    result = verify("eg:2", config, simulator="icarus", frames=120, rtl="planted.v")
+    assert not result["passed"] and result["mismatches"] > 0
+
+
+def test_a_mismatch_gives_the_word_the_bits_and_a_command_that_repeats_it(cli):
+    Path("my core.v").write_text(edited(DecoderConfig(), r"(assign m_axis_tdata = )", r"\1 16'h0088 ^ "))
+    result = cli("verify", "eg:2", "--rtl", "my core.v", "--frames", 18)
+    assert result.status == 1 and "18 mismatches" in result.out and "word 0 is wrong in bits 3, 7" in result.out
+    repeat = shlex.split(re.search(r"repeat +majlogic (.*) --waves", result.out)[1])
+    assert cli(*repeat).out == result.out
+
+
+@pytest.mark.parametrize(
+    ("code", "options", "message"),
+    [
+        ("pg:2", {}, "s_axis_tdata has 24 bits, not 16"),
+        ("eg:2", {"name": "other"}, "no module majlogic_decoder"),
+        ("eg:2", {"faults": "none"}, "lacks the port fault_threshold"),
+        ("eg:2", {"decoder": "bit-flip"}, "has the port m_axis_tuser"),
+    ],
+)
+def test_rtl_for_another_design_is_refused(code, options, message):
+    Path("core.v").write_text(to_verilog(code, DecoderConfig(**options)))
+    with pytest.raises(InputError, match=message):
+        verify("eg:2", rtl="core.v")
+
+
+@pytest.mark.parametrize("simulator", ["verilator", ICARUS])
+def test_rtl_that_does_not_compile_is_refused(simulator):
+    Path("core.v").write_text(to_verilog("eg:2") + "nonsense (")
+    with pytest.raises(InputError, match="rejects the design"):
+        verify("eg:2", rtl="core.v", simulator=simulator)
+
+
+@pytest.mark.icarus
+def test_a_simulation_that_ends_early_is_no_pass():
+    Path("core.v").write_text(to_verilog("eg:2").replace("endmodule", "initial #100 $finish;\nendmodule", 1))
+    assert not verify("eg:2", rtl="core.v", simulator="icarus")["passed"]
+
+
+@pytest.mark.parametrize(("simulator", "command"), [("icarus", "install iverilog"), ("verilator", "install make g")])
+def test_a_missing_tool_comes_with_its_install_command(simulator, command, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(ToolError, match=command):
+        verify("pg:1", simulator=simulator)
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize("target", ["ice40", "ecp5"])
+def test_the_synthesized_netlist_passes_with_its_cell_models(target):
+    config = DecoderConfig(injector="per-check", probe=True, **BIT_FLIP)
+    assert verify("pg:1", config, simulator="icarus", netlist=target, frames=90)["passed"]
