@@ -1,0 +1,25 @@
+"""Area and Fmax of whole OS-MAJ cores for pg:3."""
+
+from report import Report
+
+from majlogic.hdl import DecoderConfig
+from majlogic.synth import synthesize
+
+with Report("Area and speed") as report:
+    plain = synthesize("pg:3", DecoderConfig(faults="none"))
+    report.row("no faults, iCE40", plain["luts"], "LUT4", at_most=1100)
+
+    shared = synthesize("pg:3", DecoderConfig(injector="per-check"))
+    report.row("`gos`, `per-check`, R = 16, iCE40", shared["luts"], "LUT4", at_most=5000)
+    report.row("the same", shared["flip_flops"], "flip-flops", at_most=2500)
+
+    own = synthesize("pg:3")
+    report.row("`gos`, `per-gate`, R = 16, iCE40", own["luts"], "LUT4", at_most=22_000)
+    report.row("the same", own["flip_flops"], "flip-flops")
+
+    for stages in (0, 3):
+        routed = synthesize("pg:3", DecoderConfig(faults="none", pipeline=stages), target="ecp5", route=True)
+        unit = f"MHz, {routed['bits_per_second'] / 1e9:.1f} Gbit/s"
+        report.row(
+            f"no faults, `--pipeline {stages}`, ECP5-85F", routed["fmax_mhz"], unit, at_least=200 if stages else None
+        )

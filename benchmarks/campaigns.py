@@ -1,0 +1,69 @@
+"""Speed of the fast engine, at p = 0.01 with gos faults at ε = 0.001. Each speed is the best of three runs."""
+
+import time
+
+import numpy as np
+import scipy.sparse
+from ldpc import FlipDecoder
+from report import Report, measure_command
+
+from majlogic.codes import load_code
+from majlogic.hdl import DecoderConfig
+from majlogic.sim import ber, decode
+
+P, EPS = 0.01, 0.001
+TANNER = load_code("tanner155")
+
+
+def speed(graph, frames, decoder="os-maj", order="same", workers=1):
+    runs = (
+        ber(graph, DecoderConfig(decoder=decoder), p=P, eps=EPS, order=order, max_frames=frames, workers=workers)
+        for _ in range(3)
+    )
+    return max(row["frames"] / row["seconds"] for (row,) in runs)
+
+
+def python_speed(run, frames):
+    """The noise is made beforehand, which favours the reference."""
+    noise = (np.random.default_rng(0).random((frames, TANNER.n)) < P).astype(np.uint8)
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        run(noise)
+        times.append(time.perf_counter() - start)
+    return frames / min(times)
+
+
+def ldpc_flip(noise):
+    decoder = FlipDecoder(scipy.sparse.csr_matrix(TANNER.matrix, dtype=np.uint8), max_iter=20)
+    for syndrome in np.ascontiguousarray(TANNER.syndrome(noise)):
+        decoder.decode(syndrome)
+
+
+with Report("Campaigns") as report:
+    speeds = {"os-maj": speed(TANNER, 2 * 10**8), "bit-flip": speed(TANNER, 5 * 10**7, "bit-flip")}
+    unit = "million words/s"
+    report.row("`tanner155`, `os-maj`, order `same`, one core", speeds["os-maj"] / 1e6, unit, at_least=30)
+    report.row("the same, order `random`", speed(TANNER, 10**8, order="random") / 1e6, unit, at_least=15)
+    report.row("`bit-flip`, 20 iterations, order `same`", speeds["bit-flip"] / 1e6, unit, at_least=6)
+    report.row(
+        "`os-maj` on two cores over one", speed(TANNER, 6 * 10**8, workers=2) / speeds["os-maj"], "times", at_least=1.8
+    )
+    for decoder, fast in speeds.items():
+        golden = python_speed(lambda noise, d=decoder: decode(TANNER, noise, DecoderConfig(decoder=d), eps=EPS), 3000)
+        report.row(f"`{decoder}` over the golden model", fast / golden, "times")
+    report.row(
+        "`bit-flip` over `ldpc.FlipDecoder` (no gate faults)",
+        speeds["bit-flip"] / python_speed(ldpc_flip, 50_000),
+        "times",
+    )
+
+    large = load_code("peg:10000,3,6")
+    for order in ("same", "random"):
+        ratio = speed(TANNER, 10**8, order=order) * TANNER.edges / (speed(large, 2 * 10**6, order=order) * large.edges)
+        report.row(f"time per edge, `peg:10000,3,6` over `tanner155`, order `{order}`", ratio, "times", at_most=2)
+
+    peaks = [measure_command("ber", "tanner155", "-p", P, "--eps", EPS, "--max-frames", n)[1] for n in (10**6, 10**9)]
+    report.row(
+        f"peak memory for 10⁹ words over that for 10⁶ ({peaks[0]:.0f} MB)", peaks[1] / peaks[0], "times", at_most=1.1
+    )

@@ -1,0 +1,33 @@
+"""The largest provable T beside the formula, with the wall time of the whole search."""
+
+import time
+
+from report import Report
+
+from majlogic.analysis import guarantee
+from majlogic.hdl import DecoderConfig
+from majlogic.sim import prove
+
+with Report("Proofs") as report:
+    prove("pg:1")  # Yosys compiles itself on first use
+    cases = [
+        ("pg:2", 0),
+        ("pg:2", 1),
+        ("pg:2", 2),
+        ("eg:2", 0),
+        ("tanner155", 0),
+        ("pg:3", 0),
+        ("pg:3", 2),
+        ("pg:4", 0),
+    ]
+    designs = [(code, faults, DecoderConfig(), f"`os-maj`, C = {faults}") for code, faults in cases]
+    for code in ("pg:2", "tanner155", "pg:3"):
+        for model in ("gos", "none"):
+            config = DecoderConfig(decoder="bit-flip", settle=True, faults=model)
+            designs.append((code, 0, config, f"`bit-flip --settle`, `{model}`"))
+    for code, faults, config, label in designs:
+        start = time.perf_counter()
+        result = prove(code, config, gate_faults=faults)
+        verdict = f"T = {result['errors']}" if result["proved"] else f"undecided above T = {result['errors']}"
+        what = f"`{code}`, {label}: ⌊γ/2⌋ − C = {guarantee(code, gate_faults=faults)['os_maj']}, proved {verdict}"
+        report.row(what, time.perf_counter() - start, "s", at_most=600 if code in ("pg:3", "pg:4") else 60)

@@ -1,0 +1,46 @@
+"""How a benchmark shows its figures: Markdown rows, with an exit status of 1 if a target is missed."""
+
+import os
+import platform
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+
+class Report:
+    def __init__(self, title):
+        cpuinfo = Path("/proc/cpuinfo")
+        model = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
+        print(f"## {title}\n\n{model[1] if model else platform.machine()}, {os.cpu_count()} cores\n")
+        print("| What | Measured | Target |\n|---|---|---|", flush=True)
+        self.missed = False
+
+    def row(self, what, value, unit="", *, at_most=None, at_least=None):
+        target = ""
+        if at_most is not None or at_least is not None:
+            met = value <= at_most if at_most is not None else value >= at_least
+            target = f"≤ {at_most:,}" if at_most is not None else f"≥ {at_least:,}"
+            target += "" if met else " MISSED"
+            self.missed |= not met
+        shown = value if isinstance(value, str) else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+        print(f"| {what} | {f'{shown} {unit}'.strip()} | {target} |", flush=True)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, kind, *_):
+        print()
+        if kind is None and self.missed:
+            raise SystemExit(1)
+
+
+def measure_command(*words):
+    """CPU seconds and peak megabytes of one majlogic command, with the tools that it starts."""
+    process = subprocess.Popen(
+        [sys.executable, "-m", "majlogic.cli", *map(str, words), "--quiet"], stdout=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"majlogic {words} failed")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
