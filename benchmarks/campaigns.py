@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import scipy.sparse
-from ldpc import FlipDecoder
+from ldpc.bp_flip import BpFlipDecoder
 from report import Report, measure_command
 
 from majlogic.codes import load_code
@@ -15,12 +15,12 @@ P, EPS = 0.01, 0.001
 TANNER = load_code("tanner155")
 
 
-def speed(graph, frames, decoder="os-maj", order="same", workers=1):
-    runs = (
+def speed(graph, frames, decoder="os-maj", order="same", workers=1, runs=3):
+    results = (
         ber(graph, DecoderConfig(decoder=decoder), p=P, eps=EPS, order=order, max_frames=frames, workers=workers)
-        for _ in range(3)
+        for _ in range(runs)
     )
-    return max(row["frames"] / row["seconds"] for (row,) in runs)
+    return max(row["frames"] / row["seconds"] for (row,) in results)
 
 
 def python_speed(run, frames):
@@ -35,7 +35,9 @@ def python_speed(run, frames):
 
 
 def ldpc_flip(noise):
-    decoder = FlipDecoder(scipy.sparse.csr_matrix(TANNER.matrix, dtype=np.uint8), max_iter=20)
+    """The package offers its flip decoder only ahead of belief propagation, so that gets its least: one round."""
+    matrix = scipy.sparse.csr_matrix(TANNER.matrix, dtype=np.uint8)
+    decoder = BpFlipDecoder(matrix, error_rate=P, max_iter=1, flip_iterations=20)
     for syndrome in np.ascontiguousarray(TANNER.syndrome(noise)):
         decoder.decode(syndrome)
 
@@ -46,14 +48,14 @@ with Report("Campaigns") as report:
     report.row("`tanner155`, `os-maj`, order `same`, one core", speeds["os-maj"] / 1e6, unit, at_least=30)
     report.row("the same, order `random`", speed(TANNER, 10**8, order="random") / 1e6, unit, at_least=15)
     report.row("`bit-flip`, 20 iterations, order `same`", speeds["bit-flip"] / 1e6, unit, at_least=6)
-    report.row(
-        "`os-maj` on two cores over one", speed(TANNER, 6 * 10**8, workers=2) / speeds["os-maj"], "times", at_least=1.8
-    )
+    # A shared machine's speed drifts within seconds, so each ratio comes from two runs side by side.
+    pairs = [speed(TANNER, 4 * 10**8, workers=2, runs=1) / speed(TANNER, 2 * 10**8, runs=1) for _ in range(7)]
+    report.row("`os-maj` on two cores over one, the median of seven pairs", np.median(pairs), "times", at_least=1.8)
     for decoder, fast in speeds.items():
         golden = python_speed(lambda noise, d=decoder: decode(TANNER, noise, DecoderConfig(decoder=d), eps=EPS), 3000)
         report.row(f"`{decoder}` over the golden model", fast / golden, "times")
     report.row(
-        "`bit-flip` over `ldpc.FlipDecoder` (no gate faults)",
+        "`bit-flip` over the `ldpc` package's flip decoder (no gate faults)",
         speeds["bit-flip"] / python_speed(ldpc_flip, 50_000),
         "times",
     )

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 from .errors import InputError, warn
 
-_COMMENT = re.compile(r"#|//|(?<![\d.])%")  # "5%" is a cell, and not a number
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|DIV/0!|[A-Z]{3,7}!)")
+# "5%" and "#DIV/0!" are cells that are no numbers, and must not pass for comments.
+_COMMENT = re.compile(rf"(?!{_SPREADSHEET_ERROR.pattern})#|//|(?<![\d.])%")
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", re.ASCII)
 _ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*(np\.array\()?(?=\[)")
+_OPENING = re.compile(r"\s*\[[][\d\s.,;+-]*")
 _TIDY = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, '"': None, "'": None})
 _BRACKETS = str.maketrans("[](){}", "      ")
 
@@ -34,7 +37,7 @@ def split_lines(text: str) -> list[Line]:
     bracketed = False
     for number, raw in enumerate(text.translate(_TIDY).split("\n"), 1):
         content, assigned = _ASSIGNMENT.subn("", _COMMENT.split(raw, maxsplit=1)[0])
-        bracketed = bracketed or bool(assigned) or content.lstrip().startswith("[")
+        bracketed = bracketed or bool(assigned) or bool(_OPENING.fullmatch(content))
         # Inside MATLAB's or Python's brackets, one line may hold several rows.
         for part in re.split(r"[;\]]", content) if bracketed else [content]:
             part = part.translate(_BRACKETS).strip().rstrip(",; \t")
@@ -54,16 +57,23 @@ def _cells(content: str) -> list[str]:
 
 
 def drop_title(lines: list[Line], source: object) -> list[Line]:
-    """Skip leading lines of prose. A line that looks like a row with a typing error is not prose."""
     for index, line in enumerate(lines):
-        numeric = sum(is_number(cell) or not cell for cell in line.cells)
-        like_next = index + 1 < len(lines) and len(lines[index + 1].cells) == len(line.cells)
-        if 2 * numeric > len(line.cells) and (like_next or is_number(line.cells[0]) or not line.cells[0]):
-            return lines[index:]
-        if 2 * sum(map(str.isdigit, line.cells[0])) > len(line.cells[0]) and len(line.cells) == 1:
+        if not _is_title(line.cells):
             return lines[index:]
         warn(f"{source}: line {line.number} is taken as a title, and skipped")
     return []
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Prose, perhaps with a few numbers in it. A row with a typing error is no title, and must be reported."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    words = [cell for cell in cells if cell and not is_number(cell)]
+    if not words or any(_SPREADSHEET_ERROR.fullmatch(word) for word in words):
+        return False
+    if len(cells) == 1:  # perhaps a word of 0s and 1s
+        return 2 * sum(digit in "01" for digit in cells[0]) <= len(cells[0])
+    prose = any(re.search(r"[^\W\d]{3}", word) for word in words) or cells[0] in words
+    return len(numbers) <= len(words) or (prose and len(numbers) < 5 and not set(numbers) <= {"0", "1"})
 
 
 def integer_rows(lines: list[Line]) -> list[Row]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.errors import InputError
+from ..codes.errors import InputError, warn
 from ..codes.graph import TannerGraph
 from .lfsr import DrawPlan
 from .rates import select_bits, to_threshold
@@ -38,7 +38,14 @@ class FaultSetup:
                 f"the per-check injector needs --resolution {select_bits(self.gates_per_draw)} or more "
                 f"to choose among {self.gates_per_draw} gates"
             )
-        self.table_entries()
+        for inputs, entries in self.table_entries().items():
+            if self.table and self.drawn:
+                wanted, used = self.table.for_gate(inputs), entries / 2**self.resolution
+                if (off := np.flatnonzero(abs(used - wanted) > 0.01 * wanted)).size:
+                    warn(
+                        f"the table's entry {wanted[off[0]]:g} is rounded to {used[off[0]]:g}; "
+                        "a higher --resolution comes closer"
+                    )
 
     @property
     def table(self) -> FaultTable | None:

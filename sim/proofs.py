@@ -39,8 +39,8 @@ def prove(
     if errors is not None:
         check_integer("--errors", errors, 0, graph.n)
     check_integer("--gate-faults", gate_faults, 0, graph.edges)
-    if not timeout > 0:
-        raise InputError(f"--timeout must be a positive number of seconds, not {timeout}")
+    if not timeout >= 0:
+        raise InputError(f"--timeout must be 0 or more seconds, not {timeout}")
     if gate_faults and (config.settle or not config.faulty):
         warn("no gate can fail in the first iteration of this core, so --gate-faults changes nothing")
     config = replace(config, injector="external", bus_width=None)

@@ -19,7 +19,7 @@ class Undecided(Exception):
 
 
 def check_deadline(deadline: float) -> None:
-    if time.monotonic() > deadline:
+    if time.monotonic() >= deadline:
         raise Undecided
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import RETYPINGS, ROOT
 
-from majlogic.codes import InputError
+from majlogic.codes import InputError, MajlogicWarning
 from majlogic.fault_injection import FaultTable, read_fault_table
 from majlogic.hdl import DecoderConfig, to_verilog
 
@@ -59,6 +59,11 @@ def test_retyping_changes_nothing(example, retyping):
 def test_bad_tables(text, message):
     with pytest.raises(InputError, match=f"^t: .*{message}"):
         read(text)
+
+
+def test_coarse_rounding_is_pointed_out():
+    with pytest.warns(MajlogicWarning, match="0.1 is rounded to 0.125"):
+        to_verilog("pg:1", DecoderConfig(faults=read(HEAD + "kind changes\ndefault 0.1\n"), resolution=3))
 
 
 def test_damage_gives_a_table_or_our_own_error():

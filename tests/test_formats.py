@@ -151,6 +151,14 @@ def test_retyping_changes_nothing(retyping):
         assert read_words("words", 3).tolist() == [[0, 1, 1], [1, 0, 1]]
 
 
+@pytest.mark.parametrize(
+    "title", ["LDPC (25,10)", "(25,10) code", "[[7,1,3]] Steane code", "H 15 25", "802.11n", "v0,v1"]
+)
+def test_titles_may_hold_numbers(title):
+    for kind in ("qc", "alist", "dense"):
+        assert read(f"{title}\n{PLAIN[kind](GRAPH)}") == GRAPH
+
+
 @given(graphs(), st.sampled_from([".alist", ".mtx", ".npz", ".csv"]))
 def test_convert_round_trips(graph, extension):
     path = convert(graph, "out" + extension)
@@ -226,6 +234,10 @@ def huge_npy():
         ("1 0 1\n0 1\n", {}, "line 2: 2 entries"),
         ("1 0 x 1\n0 1 1 1\n", {}, "line 1: 'x' is not a whole number"),
         ("1 0 1\n0 0.5 1\n", {}, "line 2: '0.5'"),
+        (",0,1,1\n0,1,1,0\n1,1,1,0\n", {}, "line 1: a cell is empty"),
+        ("#DIV/0!,0,1\n0,1,1\n", {}, "line 1: '#DIV/0!' is not"),
+        ("1,0,1\n0,1,#N/A\n", {}, "line 2: '#N/A' is not"),
+        ("about 1,0,1\n0,1,1\n", {}, "line 1: 'about' is not"),
         ("1,,1\n0,1,1\n", {}, "line 1: a cell is empty"),
         ("1 0 0 3\n0 2 1 0\n", {}, "line 1: non-binary"),
         ("2 1\n1 2\n1 1\n2\n1\n1\n1 1\n", {}, "line 7: an index appears twice"),

@@ -66,7 +66,7 @@ def as_spreadsheet(rows, delimiter, decimal, grouping, quoting):
         return f"{float(cell):.6G}".replace(".", decimal) if re.fullmatch(r"[\d.e-]+", cell) else cell
 
     out = io.StringIO()
-    noted = [[*reversed(rows[0]), "note"], *([*map(shown, reversed(row)), "mine"] for row in reversed(rows[1:]))]
+    noted = [[*reversed(rows[0]), "note"], *([*map(shown, reversed(row)), "my\nnote"] for row in reversed(rows[1:]))]
     csv.writer(out, delimiter=delimiter, quoting=quoting).writerows(noted)
     return out.getvalue().rstrip()
 

@@ -80,8 +80,9 @@ def _both_halves(rows: list[Row], lists: Lists, reading: Reading) -> TannerGraph
     split, first, second = _halves(lists)
     if first and first == second:
         graph = TannerGraph(len(lists) - split, lists[:split])
-        if graph.m == graph.n and reading.orientation is None:
-            reading.note("both halves are the same size; the first is taken as the checks (see --orientation)")
+        if graph.m >= graph.n and reading.orientation is None:
+            half = "first" if graph.m == graph.n else "second, shorter"
+            reading.note(f"the {half} half is taken as the checks; --orientation overrides")
         columns_first = reading.orientation == "columns-first" if reading.orientation else graph.m > graph.n
         return transpose(graph) if columns_first else graph
     # A lost or doubled line shifts the later ones by one, so a damaged pair of halves nearly mirrors.

@@ -21,7 +21,7 @@ def drop_labels(lines: list[Line]) -> list[Line]:
         return lines
     header = lines[0].cells
     body = lines[1:] if counts_up(header) or (not header[0] and counts_up(header[1:])) else lines
-    if not header[0] or counts_up([line.cells[0] for line in body]):
+    if (body is not lines and not header[0]) or counts_up([line.cells[0] for line in body]):
         unnumbered = [Line(line.number, line.cells[1:]) for line in body]
         if binary(unnumbered):
             return unnumbered

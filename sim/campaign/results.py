@@ -21,7 +21,7 @@ from .rows import COLUMNS, Dialect
 def _find_header(lines: list[str]) -> tuple[int, Dialect]:
     for index, line in enumerate(lines[:20]):
         for delimiter in ",;\t":
-            header = tuple(cell.lower() for cell in Dialect(delimiter=delimiter).split(line))
+            header = tuple(cell.lower() for _, cells in Dialect(delimiter=delimiter).rows([line]) for cell in cells)
             if {"format", "task", "stream"} <= set(header):
                 if missing := [column for column in COLUMNS if column not in header]:
                     raise InputError(f"line {index + 1}: the column {missing[0]!r} is missing; restore it")
@@ -31,12 +31,11 @@ def _find_header(lines: list[str]) -> tuple[int, Dialect]:
 
 def _parse(data: bytes, source: object) -> tuple[Dialect, list[Record], bool]:
     """The dialect, the records, and whether the file ends in a half-written row."""
-    lines = decode_text(data).replace("\ufeff", "").split("\n")
+    lines = decode_text(data).replace("\ufeff", "").replace("\0", "").split("\n")
     start, dialect = _find_header(lines)
     rows = []
     torn = False
-    for number, line in enumerate(lines[start + 1 :], start + 2):
-        cells = dialect.split(line.replace("\0", ""))
+    for number, cells in dialect.rows(lines, start + 1):
         if not any(cells) or cells[0].startswith("#") or set(COLUMNS) <= {cell.lower() for cell in cells}:
             continue
         row = dict.fromkeys(dialect.header, "") | dict(zip(dialect.header, cells, strict=False))

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -40,13 +41,16 @@ class Dialect:
     decimal: str = "."
     newline: str = "\n"
 
-    def split(self, line: str) -> list[str]:
+    def rows(self, lines: list[str], start: int = 0) -> Iterator[tuple[int, list[str]]]:
+        """The cells of each row from `lines[start]` on, with the number of the line on which it starts."""
+        reader = csv.reader(lines[start:], delimiter=self.delimiter, skipinitialspace=True)
+        number = start + 1
         try:
-            return [
-                cell.strip() for cell in next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True), [])
-            ]
-        except csv.Error:
-            return []
+            for cells in reader:
+                yield number, [cell.strip() for cell in cells]
+                number = start + reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(f"line {number}: not a row of a results file ({error}); check the file") from None
 
     def join(self, cells: list[str]) -> str:
         out = io.StringIO()
