@@ -41,7 +41,14 @@ def export(top: wiring.Component, name: str) -> str:
     modules = re.findall(r"^module .*?^endmodule\n", verilog, re.MULTILINE | re.DOTALL)
     modules.sort(key=lambda text: text[: text.index("(")])
     text = "\n".join(_with_seed_parameter(module, library) for module in modules)
-    return f"{_WAIVERS}\n{text}/* verilator lint_restore */\n"
+    return f"{_WAIVERS}\n{wrap_lines(text)}/* verilator lint_restore */\n"
+
+
+def wrap_lines(verilog: str) -> str:
+    """Break long lists after a comma. Yosys puts a concatenation on one line, and tools limit a line's length."""
+    return re.sub(
+        r"^.{121,}$", lambda line: re.sub(r"(.{80,}?,) ", "\\1\n      ", line[0]), verilog, flags=re.MULTILINE
+    )
 
 
 def _to_rtlil(component: wiring.Component, name: str, library: CellLibrary | None) -> str:

@@ -111,6 +111,7 @@ def test_lint_is_clean_and_the_manifest_regenerates_the_core(design):
     )
     assert (lint.returncode, lint.stderr) == (0, "")
     assert text.count("lint_off") <= 2
+    assert max(map(len, text.splitlines())) < 200  # Verilator refuses the lines that a large core would have
     assert "always @*" not in text and ".py" not in text and str(ROOT) not in text
     assert to_verilog(*read_manifest(files["manifest"])) == text
     module = re.search(r"^module .*?^endmodule", text, re.M | re.S)[0]
