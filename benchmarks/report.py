@@ -35,12 +35,17 @@ class Report:
             raise SystemExit(1)
 
 
+# A process inherits its parent's peak memory, so a small one stands between the benchmark and the command.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+"""
+
+
 def measure_command(*words):
-    """CPU seconds and peak megabytes of one majlogic command, with the tools that it starts."""
-    process = subprocess.Popen(
-        [sys.executable, "-m", "majlogic.cli", *map(str, words), "--quiet"], stdout=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"majlogic {words} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    """CPU seconds of one majlogic command with the tools that it starts, and the peak megabytes of the largest."""
+    command = [sys.executable, "-m", "majlogic.cli", *map(str, words), "--quiet"]
+    seconds, megabytes = subprocess.check_output([sys.executable, "-c", _MEASURE, *command]).split()
+    return float(seconds), float(megabytes)
