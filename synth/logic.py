@@ -4,7 +4,9 @@ A literal is a node's number, negated for its complement, as in DIMACS. Node 1 i
 """
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from pysat.card import CardEnc, EncType
 from pysat.solvers import Solver
@@ -21,6 +23,12 @@ class Undecided(Exception):
 def check_deadline(deadline: float) -> None:
     if time.monotonic() >= deadline:
         raise Undecided
+
+
+def _off_main_thread(call: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """On the main thread, PySAT turns Ctrl-C into an error of its own and leaves the signal blocked."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(call, *arguments, **keywords).result()
 
 
 class Logic:
@@ -119,7 +127,7 @@ class Query:
         """A running count, in the order given. Proofs are short when related literals are neighbours."""
         if len(literals) > bound:
             encoded = [self.encode(literal) for literal in literals]
-            formula = CardEnc.atmost(encoded, bound, top_id=self._top, encoding=EncType.seqcounter)
+            formula = _off_main_thread(CardEnc.atmost, encoded, bound, top_id=self._top, encoding=EncType.seqcounter)
             self._top = max(self._top, formula.nv)
             self._solver.append_formula(formula.clauses)
 
@@ -129,7 +137,7 @@ class Query:
         while True:
             check_deadline(self._deadline)
             self._solver.conf_budget(_CONFLICTS_BETWEEN_CLOCK_CHECKS)
-            outcome = self._solver.solve_limited(assumptions=encoded)
+            outcome = _off_main_thread(self._solver.solve_limited, encoded)
             if outcome:
                 true = set(self._solver.get_model())
                 free = (node for node in self._variable if node not in self._logic.gates)

@@ -1,5 +1,7 @@
 import re
 import shlex
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -121,6 +123,28 @@ def test_exit_statuses(cli):
     late = cli("prove", "pg:2", "--errors", 2, "--timeout", 1e-9, "--json")
     assert (late.status, late.json["proved"], late.json["counterexample"]) == (3, None, None)
     assert "proved" not in cli("prove", "pg:2", "--timeout", 1e-9).out.lower()
+
+
+def test_ctrl_c_inside_the_solver_is_an_interrupt_and_no_verdict():
+    """Twenty pigeons in nineteen holes keep the solver busy for good."""
+    script = """
+import os, signal, subprocess, time
+from majlogic.synth.logic import Logic, Query
+signal.signal(signal.SIGINT, signal.default_int_handler)
+logic = Logic()
+query = Query(logic, time.monotonic() + 60)
+pigeons = [logic.variables(19) for _ in range(20)]
+for holes in pigeons:
+    query.require_any(holes)
+for hole in zip(*pigeons):
+    query.require_at_most(hole, 1)
+try:
+    subprocess.Popen(["sh", "-c", f"sleep 0.5; kill -INT {os.getpid()}"])
+    query.solve([])
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "interrupted\n"
 
 
 @pytest.mark.parametrize("simulator", ["verilator", ICARUS])
