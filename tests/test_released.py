@@ -1,0 +1,103 @@
+"""What a release wrote still opens, and what it offered is still there. Nothing in released/ may be edited."""
+
+import importlib
+import inspect
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from majlogic.cli.parser import build_parser
+from majlogic.codes import load_code
+from majlogic.fault_injection import FaultTable, read_fault_table
+from majlogic.hdl import DecoderConfig, read_manifest, to_verilog
+from majlogic.hdl.emulator.registers import design_id
+from majlogic.hdl.manifest import manifest_text
+from majlogic.sim import ber, read_results
+from majlogic.sim.counterexamples import read_counterexample
+
+FIRST = ROOT / "tests" / "released" / "0.1.0"
+CHANGES = FaultTable(kind="changes", probabilities=(0, 0.005, 0.002, 0.01), beyond=(0.004, 0.02))
+CORES = {
+    "tabled": DecoderConfig(faults=CHANGES, pipeline=1, name="tabled"),
+    "ldpc": DecoderConfig(
+        decoder="bit-flip", iterations=5, tie="keep", injector="per-check", resolution=12, probe=True, bus_width=8,
+        seed=7, name="ldpc",
+    ),
+}  # fmt: skip
+
+
+def interface():
+    """Each public name with its parameters, and each command with its flags. A release saves it as interface.json."""
+    found = {}
+    for package in ("codes", "fault_injection", "hdl", "analysis", "synth", "sim", "cli"):
+        module = importlib.import_module(f"majlogic.{package}")
+        for name in module.__all__:
+            value = getattr(module, name)
+            is_error = inspect.isclass(value) and issubclass(value, Exception)
+            found[f"{package}.{name}"] = [] if is_error else list(inspect.signature(value).parameters)
+    for name, parser in build_parser()._subparsers._group_actions[0].choices.items():
+        found[name] = [flag for action in parser._actions for flag in action.option_strings]
+    return found
+
+
+def test_names_parameters_and_flags_remain_in_their_order():
+    today = interface()
+    for name, released in json.loads((FIRST / "interface.json").read_text()).items():
+        assert [word for word in today[name] if word in released] == released, name
+
+
+def test_fault_tables():
+    assert read_fault_table(FIRST / "changes.table") == CHANGES
+    states = read_fault_table(FIRST / "states.table")
+    assert (states.inputs, states.memory, sum(map(bool, states.probabilities))) == (3, 2, 13)
+    assert (states.probabilities[0b000_111], states.probabilities[0b011_001]) == (0.05, 0.01)
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_a_manifest_gives_the_same_core(name):
+    graph, config = read_manifest(FIRST / f"{name}.json")
+    assert (graph.checks, config) == (load_code("eg:2").checks, CORES[name])
+    stored, today = json.loads((FIRST / f"{name}.json").read_text()), json.loads(manifest_text(graph, config))
+    for key in ("ports", "latency", "min_latency", "beats", "graph"):
+        assert today[key] == stored[key]
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize("name", CORES)
+def test_todays_core_passes_the_released_bench(name):
+    """That pins the ports, and the LFSRs with their seeds."""
+    Path("core.v").write_text(to_verilog(*read_manifest(FIRST / f"{name}.json")))
+    subprocess.run(["iverilog", "-o", "bench", FIRST / f"{name}_tb.v", "core.v"], check=True)
+    assert "PASS" in subprocess.check_output(["vvp", "bench"], text=True)
+
+
+def test_a_built_bitstream_is_still_recognised():
+    assert design_id(load_code("eg:2"), CORES["ldpc"]) == 0x52AC4D393467
+
+
+def test_results_open_whole_and_are_topped_up():
+    rows = read_results(FIRST / "results.csv")
+    assert [(row["p"], row["frames"], row["bit_errors"], row["frame_errors"], row["undetected"]) for row in rows] == [
+        (0.02, 20_000, 2108, 1556, 10),
+        (0.05, 20_000, 7849, 3673, 92),
+        (0.02, 5000, 114, 44, 4),
+        (0.05, 5000, 1134, 180, 121),
+    ]
+    shutil.copy(FIRST / "results.csv", "rates.csv")
+    more = {"max_frames": 21_000, "output": "rates.csv"}
+    ber("eg:2", p=[0.02, 0.05], eps=0.1, **more)
+    ber("eg:2", CORES["tabled"], p=0.02, order="alternate", **more)
+    with pytest.warns(match="per-check"):
+        ber("eg:2", CORES["ldpc"], p=0.05, eps=0.05, **more)
+    assert Path("rates.csv").read_bytes().startswith((FIRST / "results.csv").read_bytes())
+    assert [(row["task"], row["frames"]) for row in read_results("rates.csv")] == [(r["task"], 21_000) for r in rows]
+
+
+def test_a_counterexample():
+    replay = read_counterexample(FIRST / "counterexample.json", load_code("pg:2"), DecoderConfig(injector="external"))
+    ones = {key: [[i for i, bit in enumerate(row) if bit] for row in replay[key]] for key in ("words", "requests")}
+    assert ones == {"words": [[0, 17]], "requests": [[98]]}
