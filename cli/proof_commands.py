@@ -49,7 +49,8 @@ def run_prove(args: Namespace) -> Outcome:
         if args.errors is None and result["errors"] is not None:
             shown["so far"] = f"the claim holds up to {claim}"
     elif result["proved"]:
-        shown["PROVED"] = claim + (", the largest T" if args.errors is None else "")
+        searched = result["counterexample"] is not None
+        shown["PROVED"] = claim + (f", the largest T; T = {result['errors'] + 1} fails" if searched else "")
     else:
         shown["REFUTED"] = claim if args.errors is not None else f"even T = 0, C = {args.gate_faults}"
     if counterexample := result["counterexample"]:

@@ -61,7 +61,7 @@ def run_ber(args: Namespace) -> Outcome:
 def _campaign_table(rows: list[dict[str, Any]]) -> str:
     def with_interval(row: dict[str, Any], key: str) -> str:
         mark = "~" * (key in row["approximate"])
-        return f"{mark}{row[key]:.3e} ({row[f'{key}_low']:.2e}, {row[f'{key}_high']:.2e})"
+        return f"{mark}{row[key]:.3e} ({row[f'{key}_low']:.3e}, {row[f'{key}_high']:.3e})"
 
     columns = {
         "p": [row["p"] for row in rows],

@@ -76,12 +76,14 @@ def _header(graph: TannerGraph, config: DecoderConfig) -> str:
     return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n"
 
 
-def read_rtl(source: PathLike, graph: TannerGraph, config: DecoderConfig) -> str:
+def read_rtl(source: PathLike, graph: TannerGraph, config: DecoderConfig, *, for_proof: bool) -> str:
     """A user's Verilog, unless its ports show that it belongs to another code or other options."""
     verilog = read_text(source)
     text = re.sub(r"//[^\n]*|/\*.*?\*/", "", verilog, flags=re.DOTALL)
     module = re.search(rf"\bmodule\s+{config.name}\b(.*?)\bendmodule\b", text, re.DOTALL)
     cure = "give the code and options that it was generated with, or its NAME.json in their place"
+    if for_proof:
+        cure = "a proof needs this code's core, generated with --injector external and without --bus-width"
     if module is None:
         raise InputError(f"{source} has no module {config.name}; {cure}")
     ports = axis_ports(graph, config)

@@ -44,7 +44,7 @@ def prove(
     if gate_faults and (config.settle or not config.faulty):
         warn("no gate can fail in the first iteration of this core, so --gate-faults changes nothing")
     config = replace(config, injector="external", bus_width=None)
-    verilog = to_verilog(graph, config) if rtl is None else read_rtl(rtl, graph, config)
+    verilog = to_verilog(graph, config) if rtl is None else read_rtl(rtl, graph, config, for_proof=True)
     log.info("reading the netlist with Yosys")
     netlist = Netlist(verilog, config.name)
     start = time.monotonic()

@@ -129,3 +129,9 @@ def test_help_agrees_with_the_code(cli):
         shown = {True: "on", False: "off"}[default] if isinstance(default, bool) else default
         assert default is None or f"(default: {shown})" in DESIGN[name]["help"]
     assert set(FORMATS) <= set(re.findall(r"\w+", cli("info", "--help").out))
+
+
+def test_a_printed_rate_lies_inside_its_printed_interval(cli):
+    table = cli("ber", "pg:2", "-p", "0.05,0.07,0.1,0.2", "--eps", 0, "--max-frames", 1e7).out
+    found = re.findall(r"(\S+) \((\S+), (\S+)\)", table)
+    assert len(found) == 8 and all(float(low) <= float(rate) <= float(high) for rate, low, high in found)

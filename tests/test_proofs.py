@@ -112,6 +112,12 @@ def test_a_planted_fault_turns_a_proof_into_a_counterexample(planted):
     assert result["proved"] is False and not result["counterexample"]["golden_fails"]
 
 
+def test_a_core_without_external_requests_is_refused_with_the_cure():
+    Path("core.v").write_text(to_verilog("pg:1"))
+    with pytest.raises(InputError, match="generated with --injector external"):
+        prove("pg:1", rtl="core.v")
+
+
 def test_contradictory_assumptions_give_no_proof(monkeypatch):
     monkeypatch.setattr(Query, "require_at_most", lambda self, literals, bound: self.require_any([-1]))
     with pytest.raises(ToolError, match="would be empty"):
@@ -120,6 +126,7 @@ def test_contradictory_assumptions_give_no_proof(monkeypatch):
 
 def test_exit_statuses(cli):
     assert cli("prove", "pg:2", "--errors", 2).status == 0
+    assert "T = 2, C = 0, the largest T; T = 3 fails" in cli("prove", "pg:2").out
     late = cli("prove", "pg:2", "--errors", 2, "--timeout", 1e-9, "--json")
     assert (late.status, late.json["proved"], late.json["counterexample"]) == (3, None, None)
     assert "proved" not in cli("prove", "pg:2", "--timeout", 1e-9).out.lower()

@@ -26,7 +26,7 @@ def _find_header(lines: list[str]) -> tuple[int, Dialect]:
                 if missing := [column for column in COLUMNS if column not in header]:
                     raise InputError(f"line {index + 1}: the column {missing[0]!r} is missing; restore it")
                 return index, Dialect(header, delimiter)
-    raise InputError("this is no majlogic results file, and is left as it is; choose another name")
+    raise InputError("this is no majlogic results file, and is left as it is; name one that `ber` wrote or is to write")
 
 
 def _parse(data: bytes, source: object) -> tuple[Dialect, list[Record], bool]:

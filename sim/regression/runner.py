@@ -60,7 +60,9 @@ def verify(
         verilog = emulator.emulator_verilog(graph, config)
     else:
         top, bench, ports = config.name, "core_bench", list(axis_ports(graph, config))
-        verilog = to_verilog(graph, config) if rtl is None else read_rtl(rtl, graph, config)
+        verilog = (
+            to_verilog(graph, config) if rtl is None else read_rtl(rtl, graph, config, for_proof=replay is not None)
+        )
     if netlist is not None:
         verilog = simulation_netlist(verilog, top, netlist)
     built = simulators.build(simulator, verilog, top, ports, waves=waves)
