@@ -19,10 +19,11 @@ P_LABEL = "channel error probability $p$"
 
 # Without dates, the same data give the same file.
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+IMAGE_FORMATS = tuple(_METADATA)
 
 
 def image_format_of(path: PathLike) -> str:
-    if (kind := Path(path).suffix.lower()[1:]) not in _METADATA:
+    if (kind := Path(path).suffix.lower()[1:]) not in IMAGE_FORMATS:
         raise InputError(f"{path}: the extension chooses the format; use .png, .svg or .pdf")
     return kind
 
@@ -30,6 +31,10 @@ def image_format_of(path: PathLike) -> str:
 def literal(text: str) -> str:
     """Users' text, which Matplotlib must not take for mathematics."""
     return printable(text).replace("$", r"\$")
+
+
+def column(rows: list[dict[str, Any]], key: str) -> list[float]:
+    return [row[key] for row in rows]
 
 
 def new_figure(panels: int = 1) -> tuple[Figure, list[Any]]:

@@ -13,14 +13,10 @@ from ..codes import load_code
 from ..codes.errors import check_choice, check_integer
 from ..codes.files import PathLike
 from ..sim.campaign.sweep import ber
-from .drawing import COLOURS, MARKERS, P_LABEL, new_figure, save
+from .drawing import COLOURS, IMAGE_FORMATS, MARKERS, P_LABEL, column, new_figure, save
 from .plots import draw_curve
 
 log = logging.getLogger(__name__)
-
-
-def _column(rows: list[dict[str, Any]], key: str) -> list[float]:
-    return [row[key] for row in rows]
 
 
 def _key(label: str, **style: Any) -> Line2D:
@@ -38,8 +34,8 @@ def _ber_bounds() -> Figure:
             keys.append(_key(f"{graph.name} ({graph.n},{graph.k})", color=colour))
             for eps, style in styles.items():
                 rows = analyze(graph, p=p, eps=eps)
-                axes.loglog(p, _column(rows, "paper_upper"), style, color=colour, linewidth=1.3)
-                axes.loglog(p[::6], _column(rows, "worst")[::6], ".", color=colour, markersize=4)
+                axes.loglog(p, column(rows, "paper_upper"), style, color=colour, linewidth=1.3)
+                axes.loglog(p[::6], column(rows, "worst")[::6], ".", color=colour, markersize=4)
         keys += [_key(rf"paper's bound, $\varepsilon$ = {eps:g}", linestyle=style) for eps, style in styles.items()]
         axes.legend(handles=[*keys, _key("exact worst case", linestyle="", marker=".")], fontsize="small")
         axes.set(xlabel=P_LABEL, ylabel="bit error rate", title=f"{title} planes, OS-MAJ under GOS")
@@ -52,8 +48,8 @@ def _data_dependence() -> Figure:
     keys = []
     for degrees, colour in zip(((3, 6), (4, 4), (5, 4), (5, 5), (9, 9)), COLOURS, strict=False):
         rows = analyze(degrees=degrees, p=p, eps=0.01)
-        axes.loglog(p, _column(rows, "paper_factor"), "--", color=colour)
-        axes.loglog(p, np.divide(_column(rows, "worst"), _column(rows, "best")), color=colour, linewidth=1)
+        axes.loglog(p, column(rows, "paper_factor"), "--", color=colour)
+        axes.loglog(p, np.divide(column(rows, "worst"), column(rows, "best")), color=colour, linewidth=1)
         keys.append(_key(rf"$\gamma$ = {degrees[0]}, $\rho$ = {degrees[1]}", color=colour))
     axes.legend(
         handles=[*keys, _key("exact: worst / best"), _key("paper: upper / lower", linestyle="--")], fontsize="small"
@@ -82,10 +78,10 @@ def _measured(max_frames: int) -> Figure:
     for (order, (rate, label)), colour, marker in zip(
         orders.items(), (COLOURS[1], COLOURS[2], COLOURS[0]), MARKERS, strict=False
     ):
-        axes.loglog(p, _column(rows, rate), color=colour, linewidth=1.2)
+        axes.loglog(p, column(rows, rate), color=colour, linewidth=1.2)
         draw_curve(axes, measured[order], "p", "ber", color=colour, marker=marker, alone=False)
         keys.append(_key(f"measured: {label}", color=colour, marker=marker, linestyle=""))
-    interval = (_column(rows, "paper_lower"), _column(rows, "paper_upper"))
+    interval = (column(rows, "paper_lower"), column(rows, "paper_upper"))
     band = axes.fill_between(
         p, *interval, color="0.85", linewidth=0, zorder=0.8, label="the paper's interval (Lemma 3)"
     )
@@ -142,7 +138,7 @@ def _guaranteed_errors() -> Figure:
 
 def figures(output: PathLike, *, image_format: str = "png", max_frames: int = 10_000_000) -> list[Path]:
     """Draw all figures into the folder `output`. `max_frames` limits each measured point."""
-    check_choice("--image-format", image_format, ("png", "svg", "pdf"))
+    check_choice("--image-format", image_format, IMAGE_FORMATS)
     check_integer("--max-frames", max_frames, 1)
     drawings = {
         "ber_bounds": _ber_bounds,

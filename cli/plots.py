@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from ..codes.errors import InputError, check_choice
 from ..codes.files import PathLike
 from ..sim.campaign.results import read_results
-from .drawing import COLOURS, MARKERS, P_LABEL, image_format_of, literal, new_figure, save
+from .drawing import COLOURS, MARKERS, P_LABEL, column, image_format_of, literal, new_figure, save
 
 Rows = list[dict[str, Any]]
 
@@ -76,24 +76,20 @@ def _names(row: dict[str, Any], other: str, metric: str) -> list[str]:
 
 def draw_curve(axes: Any, rows: Rows, x: str, metric: str, *, color: str, marker: str, alone: bool = True) -> None:
     """Points with their intervals. Unless `alone`, the caller draws the curve, and no band joins them."""
-
-    def column(key: str, chosen: Rows) -> list[float]:
-        return [row[key] for row in chosen]
-
     seen = [row for row in rows if row["frame_errors"]]
     unseen = [row for row in rows if not row["frame_errors"]]
     known = [row for row in rows if row["theory"]] if metric == "ber" else []
-    bounds = (column(x, seen), column(f"{metric}_low", seen), column(f"{metric}_high", seen))
+    bounds = (column(seen, x), column(seen, f"{metric}_low"), column(seen, f"{metric}_high"))
     axes.vlines(*bounds, color=color, linewidth=0.8)
     axes.plot(
-        column(x, seen), column(metric, seen), color=color, marker=marker, markersize=5, linestyle="" if known else ":"
+        column(seen, x), column(seen, metric), color=color, marker=marker, markersize=5, linestyle="" if known else ":"
     )
-    axes.plot(column(x, unseen), column(f"{metric}_high", unseen), "v", color=color, fillstyle="none")
+    axes.plot(column(unseen, x), column(unseen, f"{metric}_high"), "v", color=color, fillstyle="none")
     if alone:
         axes.fill_between(*bounds, color=color, alpha=0.2, linewidth=0)
         axes.plot(
-            column(x, known),
-            column("theory", known),
+            column(known, x),
+            column(known, "theory"),
             color=color,
             linewidth=1.2,
             marker="_" if len(known) == 1 else "",

@@ -55,7 +55,7 @@ def compute_faults(
     if setup.table:
         requests = _table_requests(m, platform, setup, history, clocking, source)
     elif setup.drawn:
-        shared = place_comparators(m, platform, "injector", setup.plan, setup.gates_per_draw, clocking, source)
+        shared = place_comparators(m, platform, setup.plan, setup.gates_per_draw, clocking, source)
         requests = [shared[draw][slot] for draw, slot in _draw_slots(setup)]
     else:
         requests = wires(source)

@@ -64,7 +64,7 @@ class ComparatorBank(wiring.Component):
 
 
 def place_comparators(
-    m: Module, platform: Any, name: str, plan: DrawPlan, gates: int, clocking: Clocking, threshold: Value
+    m: Module, platform: Any, plan: DrawPlan, gates: int, clocking: Clocking, threshold: Value
 ) -> list[list[Wire]]:
     """For each draw of the plan, the requests of the `gates` gates that share it."""
     requests = []
@@ -72,8 +72,8 @@ def place_comparators(
         bank = place(
             m,
             platform,
-            f"{name}_bank",
-            f"{name}_{i}",
+            "injector_bank",
+            f"injector_{i}",
             partial(ComparatorBank, plan.resolution, gates),
             seed=(plan.recurrence, seed),
             threshold=threshold,

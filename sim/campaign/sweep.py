@@ -139,7 +139,8 @@ def _start(task: Task, count: int, port: str | None, cluster: str | None) -> Ite
     if task.engine == "fast":
         from .fast import run_batch
     else:
-        from .emulated import compile_emulator, connect, run_on_board
+        from .board import connect
+        from .emulated import compile_emulator, run_on_board
         from .emulated import run_simulated as run_batch
     if port is not None:
         with connect(port) as board, local_workers(partial(run_on_board, board), 1) as pool:
