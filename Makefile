@@ -7,7 +7,7 @@ DEMO := majlogic-out/demo
 
 # uv reinstalls only when pyproject.toml or a source file has changed.
 setup: $(BIN)/uv
-	@$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[$(EXTRAS)]'
+	@$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[$(EXTRAS)]'
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

@@ -4,6 +4,7 @@ import logging
 from argparse import Namespace
 
 from ..codes import convert, info, read_words
+from ..codes.errors import warn
 from ..codes.words import to_text
 from ..sim.golden import decode
 from .console import Outcome, facts, printable
@@ -14,7 +15,7 @@ log = logging.getLogger(__name__)
 
 def run_info(args: Namespace) -> Outcome:
     figures = info(load(args)[0])
-    shown = {key.replace("_", " "): value for key, value in figures.items()}
+    shown = {key.replace("_", " "): value for key, value in figures.items() if key != "read_as" or value}
     for kind in ("variable", "check"):
         shown[f"{kind} degrees"] = ", ".join(
             f"{degree} (×{count})" for degree, count in figures[f"{kind}_degrees"].items()
@@ -37,6 +38,8 @@ def run_decode(args: Namespace) -> Outcome:
     used = config.used_eps(config.threshold(graph, eps))
     if used:
         log.info("ε = %s after rounding to %d bits", used, config.resolution)
+    if failing := sum(not result.satisfied for result in results):
+        warn(f"{failing:,} of {len(results):,} words still fail a check")
     rows = [
         {
             "word": to_text(r.word),

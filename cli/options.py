@@ -65,11 +65,11 @@ def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     group = parser.add_argument_group("reading a matrix file")
     group.add_argument(
         "--format",
-        help="override the format found from the content: alist, qc, base, dense, csv, adjacency, adjacency0, "
-        "adjacency1, mtx, octave, npy, npz, mat or pchk",
+        help="override the format found from the content: alist, qc, base, nr, dense, csv, adjacency, adjacency0, "
+        "adjacency1, sized, pairs, dvb, mtx, octave, npy, npz, mat, pchk or xlsx",
     )
-    group.add_argument("--lift", type=int, metavar="Z", help="the block size of a bare base matrix")
-    group.add_argument("--variable", metavar="NAME", help="the variable that holds H")
+    group.add_argument("--lift", type=int, metavar="Z", help="the block size of a base matrix or 5G NR table")
+    group.add_argument("--variable", metavar="NAME", help="the variable or sheet that holds H")
     group.add_argument(
         "--orientation", metavar="rows-first|columns-first", help="whether the file lists checks or variables first"
     )

@@ -59,18 +59,25 @@ def load_code(
     return build(*map(int, numbers))
 
 
+def weak_variables(graph: TannerGraph) -> str:
+    """A warning if some variables have too few checks for a vote, and else nothing."""
+    count = int((graph.variable_degrees < 3).sum())
+    return f"{count:,} variables have degree below 3, too few estimates to outvote a wrong one" if count else ""
+
+
 def info(code: Code) -> dict[str, Any]:
     """The figures of a code. Warns of what hurts majority decoding."""
     graph = load_code(code)
     cycles = graph.four_cycles if graph.girth == 4 else 0
     if cycles:
         warn(f"the graph has {cycles:,} 4-cycles, so one channel error can spoil several votes on a bit")
-    if weak := int((graph.variable_degrees < 3).sum()):
-        warn(f"{weak:,} variables have degree below 3, too few estimates to outvote a wrong one")
+    if weak := weak_variables(graph):
+        warn(weak)
     if graph.k == 0:
         warn("k is 0, so zero is the only codeword; if H is stored transposed, give --orientation")
     return {
         "name": graph.name,
+        "read_as": graph.read_as,
         "n": graph.n,
         "m": graph.m,
         "edges": graph.edges,

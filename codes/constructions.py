@@ -16,19 +16,19 @@ MAX_PEG_EDGES = 65_536
 log = logging.getLogger(__name__)
 
 
-def lift(shifts: Sequence[Sequence[int]], size: int, *, name: str = "code") -> TannerGraph:
-    """Shift s at (i, j) sets H[iZ + k, jZ + (k + s) mod Z] for Z = `size`; -1 is a zero block."""
+def lift(blocks: Sequence[Sequence[Sequence[int]]], size: int, *, name: str = "code") -> TannerGraph:
+    """Each shift s in `blocks[i][j]` sets H[iZ + k, jZ + (k + s) mod Z], for Z = `size`."""
     check_integer("the lifting size", size, 1, MAX_NODES)
-    blocks = [[(j, s) for j, s in enumerate(row) if s >= 0] for row in shifts]
-    n = len(shifts[0]) * size
-    check_size(n, len(shifts) * size, sum(map(len, blocks)) * size)
-    checks = ([j * size + (k + s) % size for j, s in row] for row in blocks for k in range(size))
+    rows = [[(j, s) for j, shifts in enumerate(row) for s in shifts] for row in blocks]
+    n = len(blocks[0]) * size
+    check_size(n, len(blocks) * size, sum(map(len, rows)) * size)
+    checks = ([j * size + (k + s) % size for j, s in row] for row in rows for k in range(size))
     return TannerGraph(n, checks, name=name)
 
 
 def tanner155() -> TannerGraph:
     """Tanner's (155,64) code: shifts 5^i 2^j, from the elements of order 3 and 5 in GF(31)."""
-    return lift([[5**i * 2**j % 31 for j in range(5)] for i in range(3)], 31, name="tanner155")
+    return lift([[[5**i * 2**j % 31] for j in range(5)] for i in range(3)], 31, name="tanner155")
 
 
 def array_code(q: int, gamma: int, rho: int) -> TannerGraph:
@@ -39,7 +39,7 @@ def array_code(q: int, gamma: int, rho: int) -> TannerGraph:
     check_integer("G in array:Q,G,R", gamma, 1, q)
     check_integer("R in array:Q,G,R", rho, 1, q)
     check_size(rho * q, gamma * q, gamma * rho * q)
-    return lift([[i * j % q for j in range(rho)] for i in range(gamma)], q, name=f"array:{q},{gamma},{rho}")
+    return lift([[[i * j % q] for j in range(rho)] for i in range(gamma)], q, name=f"array:{q},{gamma},{rho}")
 
 
 def progressive_edge_growth(n: int, gamma: int, rho: int, seed: int = 0) -> TannerGraph:

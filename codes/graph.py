@@ -38,14 +38,18 @@ class TannerGraph:
     """A binary parity-check matrix H with `m` checks and `n` variables.
 
     `checks` lists each check's variables, counted from 0. Edges are numbered row by row: by check, then by
-    ascending variable. Graphs are immutable, and equal when their matrices are; `name` is only a label.
+    ascending variable. Graphs are immutable, and equal when their matrices are; `name` is only a label,
+    and so is `read_as`, which says how a file was read.
     """
+
+    read_as: str | None = None
 
     def __init__(self, n: int, checks: Iterable[Iterable[int]], *, name: str = "code") -> None:
         rows = [sorted(check) for check in checks]
         check_size(n, len(rows), sum(map(len, rows)))
         for c, row in enumerate(rows):
-            if not all(isinstance(v, int | np.integer) and 0 <= v < n for v in row):
+            whole = all(issubclass(kind, int | np.integer) for kind in set(map(type, row)))
+            if not whole or (row and not 0 <= row[0] <= row[-1] < n):
                 raise InputError(f"check {c} must list variables from 0 to {n - 1}, not {row}")
             if len(set(row)) < len(row):
                 raise InputError(f"check {c} lists a variable twice; list each once")

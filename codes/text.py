@@ -13,7 +13,10 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", re.ASCII)
 _ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*(np\.array\()?(?=\[)")
 _OPENING = re.compile(r"\s*\[[][\d\s.,;+-]*")
-_TIDY = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, '"': None, "'": None})
+# C's and MATLAB's. The former must open a line or follow a blank, unlike the /* of a path in a comment.
+_BLOCK_COMMENT = re.compile(r"(?<![^\s{,;])/\*.*?\*/|^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", re.DOTALL | re.MULTILINE)
+_TIDY = str.maketrans({"\ufeff": None, "\x1a": None, **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")})
+QUOTES = str.maketrans("", "", "\"'")
 _BRACKETS = str.maketrans("[](){}", "      ")
 
 
@@ -31,12 +34,23 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def strip_comments(text: str) -> str:
+    """The same lines, without comments and invisible marks."""
+    text = _BLOCK_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text.translate(_TIDY))
+    if not any(mark in text for mark in "#%/"):
+        return text
+    return "\n".join(_COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))
+
+
 def split_lines(text: str) -> list[Line]:
-    """The cells of each line that has any, without comments. An empty cell inside a line is kept."""
+    """The cells of each line that has any, for files whose rows have a known length.
+
+    Brackets and quotes are dropped, so a matrix, whose shape they may tell, is read by `formats.table`.
+    """
     lines = []
     bracketed = False
-    for number, raw in enumerate(text.translate(_TIDY).split("\n"), 1):
-        content, assigned = _ASSIGNMENT.subn("", _COMMENT.split(raw, maxsplit=1)[0])
+    for number, raw in enumerate(strip_comments(text).translate(QUOTES).split("\n"), 1):
+        content, assigned = _ASSIGNMENT.subn("", raw)
         bracketed = bracketed or bool(assigned) or bool(_OPENING.fullmatch(content))
         # Inside MATLAB's or Python's brackets, one line may hold several rows.
         for part in re.split(r"[;\]]", content) if bracketed else [content]:
@@ -58,13 +72,13 @@ def _cells(content: str) -> list[str]:
 
 def drop_title(lines: list[Line], source: object) -> list[Line]:
     for index, line in enumerate(lines):
-        if not _is_title(line.cells):
+        if not is_title(line.cells):
             return lines[index:]
         warn(f"{source}: line {line.number} is taken as a title, and skipped")
     return []
 
 
-def _is_title(cells: list[str]) -> bool:
+def is_title(cells: list[str]) -> bool:
     """Prose, perhaps with a few numbers in it. A row with a typing error is no title, and must be reported."""
     numbers = [cell for cell in cells if is_number(cell)]
     words = [cell for cell in cells if cell and not is_number(cell)]
@@ -82,7 +96,7 @@ def integer_rows(lines: list[Line]) -> list[Row]:
 
 def _integers(line: Line) -> list[int]:
     joined = "".join(line.cells)
-    if joined.isascii() and joined.isdigit() and all(0 < len(cell) < 19 for cell in line.cells):
+    if joined.isascii() and joined.isdigit() and all(line.cells) and max(map(len, line.cells)) < 19:
         return list(map(int, line.cells))
     for cell in line.cells:
         if not cell:

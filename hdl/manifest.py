@@ -1,7 +1,6 @@
 """NAME.json: everything needed to use a generated core, or to generate it again."""
 
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from amaranth.lib.wiring import In
 
 from ..codes.errors import InputError, check_integer
 from ..codes.files import PathLike, decode_text, read_text
+from ..codes.formats import OWN_JSON
 from ..codes.graph import TannerGraph
 from .axis import axis_ports, bus_shape, latencies
 from .config import DecoderConfig
@@ -41,14 +41,15 @@ def manifest_text(graph: TannerGraph, config: DecoderConfig) -> str:
 
 
 def is_manifest(path: PathLike) -> bool:
-    """Whether the file opens like a JSON object. No matrix format does."""
+    """Whether the file is one of majlogic's own JSON files, whole or not. Other JSON may hold a matrix."""
     try:
         if not Path(path).is_file():  # looking into a pipe would use it up
             return False
         with Path(path).open("rb") as file:
-            return re.match(r'\s*{\s*["}]', decode_text(file.read(256))) is not None
+            opening = decode_text(file.read(256))
     except OSError:
         return False
+    return opening.lstrip().startswith("{") and OWN_JSON.search(read_text(path)) is not None
 
 
 def read_manifest(path: PathLike) -> tuple[TannerGraph, DecoderConfig]:

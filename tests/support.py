@@ -1,5 +1,6 @@
 """Graphs, tables and strategies that several test files use."""
 
+import io
 import itertools
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from majlogic.codes import TannerGraph
+from majlogic.codes import TannerGraph, load_code
 from majlogic.fault_injection import FaultTable
 
 ROOT = Path(__file__).parent.parent
@@ -16,6 +17,25 @@ ROOT = Path(__file__).parent.parent
 ODD_GRAPH = TannerGraph(10, [[0, 1, 2], [0, 3, 4, 5], [0, 6], [0, 7, 8], [1, 3, 6], [7], [], [2, 4]], name="odd")
 
 ICARUS = pytest.param("icarus", marks=pytest.mark.icarus)
+
+
+def lines(rows):
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
+
+
+def saved(save, *args, **kwargs):
+    out = io.BytesIO()
+    save(out, *args, **kwargs)
+    return out.getvalue()
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def read(content, **options):
+    Path("code.txt").write_bytes(as_bytes(content))
+    return load_code("code.txt", **options)
 
 
 def gos_table(eps):

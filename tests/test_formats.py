@@ -1,6 +1,5 @@
 import csv
 import gzip
-import io
 import struct
 import warnings
 from pathlib import Path
@@ -11,7 +10,7 @@ import scipy.io
 import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import RETYPINGS, graphs
+from support import RETYPINGS, as_bytes, graphs, lines, read, saved
 
 from majlogic.codes import InputError, MajlogicWarning, TannerGraph, convert, load_code, read_words
 
@@ -22,10 +21,6 @@ SHIFTS = [[0, 1, -1, 3, 2], [2, -1, 4, 0, 1], [-1, 3, 1, 2, -1]]
 GRAPH = TannerGraph(
     25, [[5 * j + (k + s) % 5 for j, s in enumerate(row) if s >= 0] for row in SHIFTS for k in range(5)]
 )
-
-
-def lines(rows):
-    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
 def lists(half, base=1, width=0):
@@ -48,12 +43,6 @@ def entries(graph):
 def octave(graph, kind, body):
     sizes = f"# nnz: {graph.edges}\n" * ("sparse" in kind) + f"# rows: {graph.m}\n# columns: {graph.n}\n"
     return f"# name: n\n# type: scalar\n7\n\n\n# name: H\n# type: {kind}\n{sizes}{lines(body)}"
-
-
-def saved(save, *args, **kwargs):
-    out = io.BytesIO()
-    save(out, *args, **kwargs)
-    return out.getvalue()
 
 
 def pchk(graph):
@@ -103,15 +92,6 @@ MAT = {
     "mat 4": lambda g: saved(scipy.io.savemat, {"H": g.matrix.toarray().astype(float)}, format="4"),
 }
 WRITERS = PLAIN | OTHER | MAT
-
-
-def as_bytes(content):
-    return content.encode() if isinstance(content, str) else content
-
-
-def read(content, **options):
-    Path("code.txt").write_bytes(as_bytes(content))
-    return load_code("code.txt", **options)
 
 
 def test_every_public_file_gives_its_expected_result(matrices):

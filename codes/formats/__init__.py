@@ -1,27 +1,32 @@
-"""Matrix files. A format is recognised by content, since extensions lie."""
+"""Matrix files. A format is recognised by content, since extensions lie.
 
+A container, such as a workbook or a program's source, is opened first. Its numbers then keep their rows and cells
+until one layout accounts for all of them.
+"""
+
+import re
 from pathlib import Path
 
 from ..errors import InputError, check_choice, check_integer
 from ..files import PathLike, decode_text, read_bytes
 from ..graph import MAX_NODES, TannerGraph
-from ..text import Row, drop_title, integer_rows, split_lines, unpack_digits
-from . import adjacency, alist, binary, grids, labelled
-from .reading import ORIENTATIONS, Reading
+from . import binary, labelled, matlab, workbook
+from .layouts import LAYOUTS, read_lines
+from .literals import find_matrix
+from .reading import ORIENTATIONS, Reading, UnknownFormat
+from .table import read_table
 
-_BINARY = {"npy": binary.read_npy, "npz": binary.read_npz, "mat": binary.read_mat, "pchk": binary.read_pchk}
-_LABELLED = {"mtx": labelled.read_matrix_market, "octave": labelled.read_octave}
-_NUMBERS = {
-    "alist": alist.read_alist,
-    "qc": grids.read_qc,
-    "base": grids.read_base,
-    "dense": grids.read_dense,
-    "csv": grids.read_dense,
-    "adjacency": adjacency.read_adjacency,
-    "adjacency0": adjacency.read_adjacency,
-    "adjacency1": adjacency.read_adjacency,
+_BINARY = {
+    "npy": binary.read_npy,
+    "npz": binary.read_npz,
+    "mat": matlab.read_mat,
+    "pchk": binary.read_pchk,
+    "xlsx": workbook.read_workbook,
 }
-FORMATS = (*_NUMBERS, *_LABELLED, *_BINARY)
+_LABELLED = {"mtx": labelled.read_matrix_market, "octave": labelled.read_octave}
+FORMATS = (*LAYOUTS, *_LABELLED, *_BINARY)
+
+OWN_JSON = re.compile(r'"format"\s*:\s*"majlogic-|"format_version"')
 
 
 def read_code(
@@ -34,71 +39,33 @@ def read_code(
     if lift is not None:
         check_integer("--lift", lift, 1, MAX_NODES)
     data = read_bytes(path)
+    layout, container = (format, None) if format in LAYOUTS else (None, format)
+    reading = Reading(str(path), layout, lift, variable, orientation)
     try:
-        graph = _read(data, Reading(str(path), format, lift, variable, orientation))
+        graph = _read(binary.decompress(data), container, reading)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     graph.name = Path(path).name
+    graph.read_as = ", ".join(reading.found)
     return graph
 
 
-def _read(data: bytes, reading: Reading) -> TannerGraph:
-    if reading.format is None:
-        data = binary.decompress(data)
-    kind = reading.format or binary.recognise(data)
-    if kind in _BINARY:
-        reading.check_options(kind)
-        return _BINARY[kind](data, reading)
+def _read(data: bytes, container: str | None, reading: Reading) -> TannerGraph:
+    container = container or binary.recognise(data)
+    if container in _BINARY:
+        reading.tell(container)
+        return _BINARY[container](data, reading)
     text = decode_text(data)
     if "\0" in text:
-        raise InputError("neither text nor a known binary format (npy, npz, mat, pchk); save it as one")
-    kind = kind or labelled.recognise(text)
-    if kind in _LABELLED:
-        reading.check_options(kind)
-        return _LABELLED[kind](text, reading)
-    lines = grids.drop_labels(drop_title(split_lines(text), reading.source))
-    if not lines:
-        raise InputError("no numbers in it; give a file that holds a parity-check matrix")
-    if all(len(line.cells) == 1 for line in lines):
-        lines = unpack_digits(lines)
-    rows = integer_rows(lines)
-    guessed = kind is None
-    kind = kind or _recognise(rows, reading)
-    reading.check_options(kind)
-    try:
-        return _NUMBERS[kind](rows, reading)
-    except InputError as error:
-        if guessed and "--format" not in str(error):
-            raise InputError(f"{error} (read as {kind}; --format overrides)") from None
-        raise
-
-
-def _recognise(rows: list[Row], reading: Reading) -> str:
-    """Decide by shape alone, so that a damaged file gets its own reader's error and no second guess."""
-    widths = [len(row.values) for row in rows]
-    rectangular = len(set(widths)) == 1
-    values = {value for row in rows for value in row.values}
-    header = rows[0].values
-    if rectangular and reading.lift is not None:
-        return "base"
-    if values <= {0, 1} and (rectangular or widths[:2] != [2, 2]):
-        return "dense"
-    if widths[0] <= 3 and adjacency.is_mirrored(rows):
-        return "adjacency"
-    if widths[:3] == [3, 2, header[0]] and header[0] > 2 and min(values) >= -1:
-        if header[2] > 2:
-            raise InputError(
-                f"line {rows[0].number}: a non-binary code, over GF({header[2]}); "
-                "only binary codes are decoded, so give its binary image"
-            )
-        return "alist"
-    if widths[:2] == [2, 2] and 0 not in header:
-        return "alist"
-    if widths[:2] == [3, header[0]] and (not rectangular or len(rows) - header[1] in (1, 2)):
-        return "qc"
-    if min(values) < 0 or reading.lift is not None:
-        return "qc" if widths[0] == 3 and not rectangular else "base"
-    # Lists never repeat an index; a grid of field elements or a mistyped 0/1 grid is full of repeats.
-    if rectangular and any(adjacency.has_repeats(row.values) for row in rows):
-        return "dense"
-    return "adjacency"
+        raise UnknownFormat(f"it is neither text nor one of {', '.join(_BINARY)}")
+    container = container or (None if reading.format else labelled.recognise(text))
+    if container in _LABELLED:
+        reading.tell(container)
+        return _LABELLED[container](text, reading)
+    if OWN_JSON.search(text):
+        raise InputError("this is one of majlogic's own files, and no matrix; open a manifest with read_manifest")
+    lines = find_matrix(text, reading)
+    if lines is None:
+        reading.refuse_variable("a plain table")
+        lines = read_table(text, reading)
+    return read_lines(lines, reading)

@@ -10,6 +10,21 @@ from ..text import Row
 from .reading import Reading
 
 
+def is_plausible(rows: list[Row], *, strictly: bool) -> bool:
+    """Whether a file that opens with two pairs is an alist, whole or damaged.
+
+    `strictly`, where another layout fits too, its second line must be the largest weights of what follows.
+    """
+    if not strictly:
+        return True
+    (n, m), largest, body = rows[0].values, rows[1].values, [row.values for row in rows[2:]]
+    if len(body) > 1 and [len(body[0]), len(body[1])] == [n, m] and [max(body[0]), max(body[1])] == largest:
+        return True
+    counts = Counter(index for values in body for index in values if index)
+    weights = [max((sum(map(bool, values)) for values in body), default=0), max(counts.values(), default=0)]
+    return weights == largest and max(counts, default=0) <= m and n - 1 <= len(body) <= n
+
+
 def read_alist(rows: list[Row], reading: Reading) -> TannerGraph:
     if len(rows) < 3 or len(rows[1].values) != 2 or rows[0].values[2:] not in ([], [2]):
         raise InputError(
@@ -32,6 +47,8 @@ def read_alist(rows: list[Row], reading: Reading) -> TannerGraph:
         if reduced or weights[0] > largest[0] or weights[1] > largest[1]:
             raise InputError(f"{message}; correct the header or the lists")
         reading.note(message)
+    if reduced:
+        reading.tell("only its first half")
     checks: list[list[int]] = [[] for _ in range(m)]
     for v, column in enumerate(columns):
         for c in column:

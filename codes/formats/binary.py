@@ -1,10 +1,8 @@
-"""Binary formats: NumPy's, SciPy's, MATLAB's and Neal's. Nothing here unpickles."""
+"""Binary formats: NumPy's, SciPy's and Neal's. Nothing here unpickles."""
 
 import gzip
 import io
 import math
-import subprocess
-import sys
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -12,44 +10,32 @@ from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
-import scipy.io
 import scipy.sparse
 
 from ..errors import InputError
 from ..files import MAX_FILE_BYTES
 from ..graph import TannerGraph, check_size
+from .arrays import read_array
 from .reading import Reading
 
 _MAGIC = {b"\x93NUMPY": "npy", b"PK\x03\x04": "npz", b"MATLAB ": "mat", b"\x80\x50\0\0": "pchk"}
 _MAX_ARRAY_BYTES = 1 << 30
-_MAT_NUMBERS = ("double", "single", "logical", "sparse", "int", "uint")
-
-# SciPy's MAT reader can crash the interpreter on a damaged file, so it runs in a process of its own.
-_LOAD_MAT = """
-import io, sys, scipy.io, scipy.sparse
-matrix = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=sys.argv[1:])[sys.argv[1]]
-out = io.BytesIO()
-if scipy.sparse.issparse(matrix):
-    scipy.sparse.save_npz(out, matrix)
-else:
-    import numpy
-    numpy.savez_compressed(out, H=matrix)
-sys.stdout.buffer.write(out.getvalue())
-"""
 
 
 def recognise(data: bytes) -> str | None:
     for magic, kind in _MAGIC.items():
         if data.startswith(magic) and (kind != "mat" or data[126:128] in (b"IM", b"MI")):
-            return kind
+            return "xlsx" if kind == "npz" and b"xl/workbook" in data else kind
+    if data.startswith(b"\xd0\xcf\x11\xe0") or b"opendocument.spreadsheet" in data[:200]:
+        raise InputError("workbooks in .xls or .ods format are not read; save it as .xlsx or as CSV")
     if data.startswith((b"Octave-1-", b"\x89HDF")):
-        raise InputError("Octave's binary format and HDF5 are not read; save it with save('-v7', ...)")
+        raise InputError("Octave's binary format and plain HDF5 are not read; save it with save('-v7', ...)")
     # Version 4 MAT files have no magic, only a small type code and then the sizes.
     return "mat" if len(data) > 20 and data[0] < 53 and not any(data[1:4]) and any(data[4:12]) else None
 
 
 @contextmanager
-def _damage(kind: str) -> Iterator[None]:
+def damage(kind: str) -> Iterator[None]:
     """The libraries raise errors of a dozen types on damaged data."""
     try:
         with warnings.catch_warnings():
@@ -64,14 +50,14 @@ def _damage(kind: str) -> Iterator[None]:
 def decompress(data: bytes) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
-    with _damage("gzip"):
+    with damage("gzip"):
         plain = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
     if len(plain) > MAX_FILE_BYTES:
         raise InputError(f"it unpacks to more than {MAX_FILE_BYTES >> 20} MB; use a sparse format")
     return plain
 
 
-def _check_array(shape: tuple[int, ...], item_bytes: int) -> None:
+def check_array(shape: tuple[int, ...], item_bytes: int) -> None:
     if math.prod(shape) * item_bytes > _MAX_ARRAY_BYTES:
         raise InputError(f"a dense array of shape {shape} exceeds the limit of 1 GB; save it as sparse")
 
@@ -80,24 +66,25 @@ def _npy_shape(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
     formats = np.lib.format
     version = formats.read_magic(file)
     shape, _, dtype = (formats.read_array_header_1_0 if version == (1, 0) else formats.read_array_header_2_0)(file)
-    _check_array(shape, dtype.itemsize)
+    check_array(shape, dtype.itemsize)
     return shape, dtype
 
 
 def read_npy(data: bytes, reading: Reading) -> TannerGraph:
-    with _damage("npy"):
+    reading.refuse_variable("npy")
+    with damage("npy"):
         if _npy_shape(io.BytesIO(data))[1].hasobject:
             raise InputError("it holds pickled objects, which are never loaded; use scipy.sparse.save_npz")
         matrix = np.load(io.BytesIO(data), allow_pickle=False)
-    return reading.from_matrix(matrix)
+    return read_array(matrix, reading)
 
 
 def read_npz(data: bytes, reading: Reading) -> TannerGraph:
-    with _damage("npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with damage("npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [name for name in archive.namelist() if name.endswith(".npy")]
         headers = {name[:-4]: _npy_shape(archive.open(name)) for name in members}
     if {"format", "shape", "data"} <= set(headers):
-        with _damage("npz"):
+        with damage("npz"):
             m, n = np.load(io.BytesIO(data), allow_pickle=False)["shape"].tolist()
             check_size(n, m, math.prod(headers["data"][0]))
             matrix = scipy.sparse.load_npz(io.BytesIO(data))
@@ -105,31 +92,14 @@ def read_npz(data: bytes, reading: Reading) -> TannerGraph:
                 matrix.check_format(full_check=True)
     else:
         name = reading.choose({name: shape for name, (shape, dtype) in headers.items() if dtype.kind in "biufc"})
-        with _damage("npz"):
+        with damage("npz"):
             matrix = np.load(io.BytesIO(data), allow_pickle=False)[name]
-    return reading.from_matrix(matrix)
-
-
-def read_mat(data: bytes, reading: Reading) -> TannerGraph:
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("MATLAB's version 7.3 (HDF5) is not read; save it with save(..., '-v7')")
-    with _damage("MATLAB"):
-        listed = scipy.io.whosmat(io.BytesIO(data))
-    numeric = {name: (shape, kind) for name, shape, kind in listed if kind.startswith(_MAT_NUMBERS)}
-    name = reading.choose({name: shape for name, (shape, _) in numeric.items()})
-    shape, kind = numeric[name]
-    if len(shape) == 2:
-        check_size(shape[1], shape[0])
-    if kind not in ("sparse", "logical"):  # a sparse logical matrix is listed as logical
-        _check_array(shape, 8)
-    with _damage("MATLAB"):
-        loaded = subprocess.run([sys.executable, "-P", "-c", _LOAD_MAT, name], input=data, capture_output=True)
-    if loaded.returncode:
-        raise InputError(f"the variable {name!r} is damaged; save the file again")
-    return read_npz(loaded.stdout, Reading(reading.source, None, reading.lift, None, reading.orientation))
+    return read_array(matrix, reading)
 
 
 def read_pchk(data: bytes, reading: Reading) -> TannerGraph:
+    reading.refuse_lift("pchk")
+    reading.refuse_variable("pchk")
     words = np.frombuffer(data, dtype="<i4", count=len(data) // 4)
     if len(data) % 4 or len(words) < 4 or words[0] != 0x5080 or words[-1] != 0:
         raise InputError("a pchk file opens with 0x5080, m and n, and ends with 0; this one is cut or damaged")

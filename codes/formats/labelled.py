@@ -10,6 +10,7 @@ import scipy.sparse
 from ..errors import InputError
 from ..graph import TannerGraph, check_size
 from ..text import Line, Row, integer_rows, split_lines
+from .arrays import read_array
 from .grids import rectangle
 from .reading import Reading
 
@@ -41,6 +42,8 @@ def _check_entries(entries: list[Row], width: int, m: int, n: int) -> None:
 
 def read_matrix_market(text: str, reading: Reading) -> TannerGraph:
     """Check and tidy the text here, where line numbers are known; SciPy then interprets it."""
+    reading.refuse_lift("mtx")
+    reading.refuse_variable("mtx")
     banner = _BANNER.search(text)
     words = re.findall(r"[a-z-]+", banner[1].lower()) if banner else []
     if not banner or len(words) < 4 or words[1] not in ("coordinate", "array"):
@@ -69,7 +72,7 @@ def read_matrix_market(text: str, reading: Reading) -> TannerGraph:
     kind = "pattern" if field == "pattern" and count else "integer"
     tidy = [f"%%MatrixMarket matrix {layout} {kind} {symmetry}"]
     tidy += [" ".join(map(str, row.values)) for row in rows]
-    return reading.from_matrix(scipy.io.mmread(io.StringIO("\n".join(tidy) + "\n"), spmatrix=False))
+    return read_array(scipy.io.mmread(io.StringIO("\n".join(tidy) + "\n"), spmatrix=False), reading)
 
 
 def read_octave(text: str, reading: Reading) -> TannerGraph:
@@ -91,7 +94,7 @@ def read_octave(text: str, reading: Reading) -> TannerGraph:
         raise InputError(f"{name!r} has {len(shapes[name])} dimensions; H must have two")
     m, n = shapes[name]
     check_size(n, m)
-    rows = integer_rows(lines)
+    rows = integer_rows([Line(n, ["-1" if c in ("NaN", "NA") else c for c in cells]) for n, cells in lines])
     sparse = "sparse" in keys["type"]
     promised = keys.get("nnz") if sparse else str(m * n if "ndims" in keys else m)
     if promised != str(len(rows)):
@@ -100,7 +103,7 @@ def read_octave(text: str, reading: Reading) -> TannerGraph:
     if sparse:
         _check_entries(rows, 3, m, n)
         i, j, values = np.array([row.values for row in rows], dtype=np.int64).reshape(-1, 3).T
-        return reading.from_matrix(scipy.sparse.coo_array((values, (i - 1, j - 1)), shape=(m, n)))
+        return read_array(scipy.sparse.coo_array((values, (i - 1, j - 1)), shape=(m, n)), reading)
     if "ndims" in keys:  # one value a line, column by column
-        return reading.from_matrix(np.array(rectangle(rows, 1)).reshape(n, m).T)
-    return reading.from_matrix(np.array(rectangle(rows, n)))
+        return read_array(np.array(rectangle(rows, 1)).reshape(n, m).T, reading)
+    return read_array(np.array(rectangle(rows, n)), reading)

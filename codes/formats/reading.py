@@ -1,16 +1,24 @@
 """What the user said about a file, and the choices that every reader makes the same way."""
 
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
-import scipy.sparse
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ..constructions import lift
 from ..errors import InputError, warn
-from ..graph import MAX_EDGES, TannerGraph
+from ..graph import TannerGraph
 
 ORIENTATIONS = ("rows-first", "columns-first")
+
+#: For each row and column of a base matrix, the shifts in that block.
+Blocks = list[list[tuple[int, ...]]]
+
+
+class UnknownFormat(InputError):
+    def __init__(self, reason: str) -> None:
+        super().__init__(
+            f"no known format: {reason}. Save H as an alist or MatrixMarket file, or as rows of 0s and 1s; "
+            "or keep only its numbers, and name their layout with --format"
+        )
 
 
 def transpose(graph: TannerGraph) -> TannerGraph:
@@ -24,15 +32,26 @@ class Reading:
     lift: int | None
     variable: str | None
     orientation: str | None
+    found: list[str] = field(default_factory=list)
+
+    def tell(self, finding: str) -> None:
+        """Add to the account of how the file was read."""
+        self.found.append(finding)
 
     def note(self, message: str) -> None:
         warn(f"{self.source}: {message}")
 
-    def check_options(self, kind: str) -> None:
-        if self.lift is not None and kind not in ("base", "qc", "npy", "npz", "mat", "octave"):
+    def refuse_lift(self, kind: str) -> None:
+        if self.lift is not None:
             raise InputError(f"--lift is for base matrices, and this is {kind}; drop it")
-        if self.variable is not None and kind not in ("mat", "npz", "octave"):
-            raise InputError(f"--variable is for mat, npz and octave files, and this is {kind}; drop it")
+
+    def refuse_variable(self, kind: str) -> None:
+        if self.variable is not None:
+            raise InputError(f"--variable is for files with named matrices or sheets, and this is {kind}; drop it")
+
+    def turn(self, graph: TannerGraph) -> TannerGraph:
+        self.tell("transposed")
+        return transpose(graph)
 
     def as_stored(self, graph: TannerGraph) -> TannerGraph:
         """For formats that store a matrix, whose rows are checks unless the user says otherwise."""
@@ -41,12 +60,12 @@ class Reading:
                 f"H has more checks ({graph.m}) than variables ({graph.n}); "
                 "if it is stored transposed, give --orientation columns-first"
             )
-        return transpose(graph) if self.orientation == "columns-first" else graph
+        return self.turn(graph) if self.orientation == "columns-first" else graph
 
     def settle(self, graph: TannerGraph, usual: str) -> TannerGraph:
         """For lists, which tools write either way round. `graph` is what the `usual` orientation gives."""
         if self.orientation is not None:
-            return graph if self.orientation == usual else transpose(graph)
+            return graph if self.orientation == usual else self.turn(graph)
         if graph.m <= graph.n:
             return graph
         other = ORIENTATIONS[1 - ORIENTATIONS.index(usual)]
@@ -56,27 +75,28 @@ class Reading:
                 f"give --orientation {usual} for n = {graph.n}, or --orientation {other} for n = {graph.m}"
             )
         self.note(f"read {other.replace('-', ' ')}, as n = {graph.m}: the usual way round, k would be 0")
-        return transpose(graph)
+        return self.turn(graph)
 
-    def from_shifts(self, shifts: list[list[int]], size: int) -> TannerGraph:
-        if (lowest := min(map(min, shifts))) < -1:
-            raise InputError(f"{lowest} is not a shift; write -1 for a zero block")
-        graph = lift(shifts, size)
-        if (highest := max(map(max, shifts))) >= size:
+    def from_blocks(self, blocks: Blocks, size: int) -> TannerGraph:
+        for i, row in enumerate(blocks, 1):
+            for j, shifts in enumerate(row, 1):
+                if len(shifts) > 1 and len({shift % size for shift in shifts}) < len(shifts):
+                    raise InputError(f"row {i}, column {j} has the same shift twice, modulo Z = {size}; keep one")
+        graph = lift(blocks, size)
+        if (highest := max((max(shifts) for row in blocks for shifts in row if shifts), default=0)) >= size:
             self.note(f"shifts up to {highest} are taken modulo Z = {size}; some standards scale them instead")
+        self.tell(f"{len(blocks)}×{len(blocks[0])} blocks of size {size}")
         return self.as_stored(graph)
 
-    def from_matrix(self, matrix: Any) -> TannerGraph:
-        if self.lift is None:
-            return self.as_stored(TannerGraph.from_matrix(matrix))
-        if scipy.sparse.issparse(matrix) or matrix.ndim != 2 or not 0 < matrix.size <= MAX_EDGES:
-            raise InputError("--lift needs a small dense matrix of shifts, and this is none; drop it")
-        if matrix.dtype.kind not in "iuf" or not ((matrix == np.round(matrix)) & (abs(matrix) < 1e18)).all():
-            raise InputError("--lift needs shifts that are whole numbers, with -1 for a zero block")
-        return self.from_shifts(matrix.astype(np.int64).tolist(), self.lift)
-
-    def choose(self, shapes: dict[str, tuple[int, ...]]) -> str:
+    def choose(self, shapes: Mapping[str, tuple[int, ...]]) -> str:
         """The variable that holds H, among the numeric variables of a file."""
+        name = self._choose(shapes)
+        self.tell(f"the matrix {name!r}")
+        if name == "G" and self.variable is None:
+            self.note("'G' is read as a parity-check matrix, though that name is usual for a generator matrix")
+        return name
+
+    def _choose(self, shapes: Mapping[str, tuple[int, ...]]) -> str:
         listing = ", ".join(f"{name!r} ({'×'.join(map(str, shape))})" for name, shape in shapes.items())
         if self.variable is not None:
             if self.variable not in shapes:

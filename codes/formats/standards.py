@@ -1,0 +1,99 @@
+"""The tables in which the DVB and 5G NR standards give their codes."""
+
+from itertools import pairwise
+
+from ..errors import InputError
+from ..graph import TannerGraph
+from ..text import Line, Row, integer_rows, is_number
+from .reading import Blocks, Reading
+from .table import trimmed
+
+# EN 302 307-1, section 5.3.2: each line serves this many message bits.
+_GROUP = 360
+_FRAME_LENGTHS = (16_200, 32_400, 64_800)
+
+# TS 38.212, table 5.3.2-1: set i holds the lifting sizes a·2^j up to 384, for the i-th a.
+_SET_BASES = (2, 3, 5, 7, 9, 11, 13, 15)
+_LARGEST_LIFT = 384
+_BASE_GRAPHS = {(46, 68): 316, (42, 52): 197}
+
+
+def dvb_length(rows: list[Row]) -> int | None:
+    """The frame length whose parity bits these addresses span."""
+    if not all(row.values for row in rows) or min(min(row.values) for row in rows) < 0:
+        return None
+    highest = max(max(row.values) for row in rows)
+    return next((n for n in _FRAME_LENGTHS if highest < n - _GROUP * len(rows) <= 1.25 * highest), None)
+
+
+def read_dvb(rows: list[Row], reading: Reading) -> TannerGraph:
+    k = _GROUP * len(rows)
+    if (n := dvb_length(rows)) is None:
+        raise InputError(
+            f"{len(rows)} lines stand for k = {k:,}, and the addresses fit no frame of "
+            f"{', '.join(f'{n:,}' for n in _FRAME_LENGTHS)} bits; check that the table is whole"
+        )
+    m = n - k
+    checks = [[k + c] if c == 0 else [k + c - 1, k + c] for c in range(m)]
+    for group, (number, addresses) in enumerate(rows):
+        if len(set(addresses)) < len(addresses):
+            raise InputError(f"line {number}: an address appears twice")
+        for address in addresses:
+            for i in range(_GROUP):
+                checks[(address + i * m // _GROUP) % m].append(group * _GROUP + i)
+    if len(degrees := {len(check) for check in checks[1:]}) > 1 and n == _FRAME_LENGTHS[-1]:
+        reading.note(
+            f"checks have {min(degrees)} to {max(degrees)} edges, where DVB-S2's normal frames have one degree; "
+            "check that no line is missing"
+        )
+    reading.tell(f"a frame of {n:,} bits")
+    return reading.as_stored(TannerGraph(n, checks))
+
+
+def _nr_entries(lines: list[Line]) -> list[tuple[int, int, list[int]]] | None:
+    """Row, column and eight shifts. As in the standard, a row's number may stand on its first line alone."""
+    entries = []
+    row = None
+    for index, line in enumerate(lines):
+        cells = trimmed(line.cells)
+        filled = [cell for cell in cells if cell]
+        if index == 0 and filled == list("01234567"):
+            continue
+        if len(filled) not in (9, 10) or not all(cells[1:]) or not all(map(is_number, filled)):
+            return None
+        values = integer_rows([Line(line.number, filled)])[0].values
+        row = values[0] if len(values) == 10 else row
+        if row is None or min(values) < 0:
+            return None
+        entries.append((row, values[-9], values[-8:]))
+    places = [entry[:2] for entry in entries]
+    in_order = all(a < b and b[0] - a[0] <= 1 for a, b in pairwise(places))
+    return entries if places and places[0][0] == 0 and in_order else None
+
+
+def is_nr_table(lines: list[Line]) -> bool:
+    """In a base matrix of ten columns, the first two do not list places in order, several to a row."""
+    entries = _nr_entries(lines)
+    return entries is not None and 0 < entries[-1][0] < len(entries) / 3
+
+
+def read_nr(lines: list[Line], reading: Reading) -> TannerGraph:
+    if (entries := _nr_entries(lines)) is None:
+        raise InputError("a 5G NR table has a row, a column and eight shifts on each line, in order from row 0")
+    if (size := reading.lift) is None:
+        raise InputError("a 5G NR table serves many lifting sizes; give --lift Z")
+    sets = {a << j: i for i, a in enumerate(_SET_BASES) for j in range(8) if a << j <= _LARGEST_LIFT}
+    if size not in sets:
+        nearest = sorted(sorted(sets, key=lambda other: abs(other - size))[:2])
+        raise InputError(f"5G NR has no lifting size {size}; the nearest are {nearest[0]} and {nearest[1]}")
+    height, width = entries[-1][0] + 1, 1 + max(column for _, column, _ in entries)
+    if width > 68:
+        raise InputError(f"5G NR's base graphs have at most 68 columns, and this table has {width}; check it")
+    if _BASE_GRAPHS.get((height, width)) != len(entries):
+        reading.note(f"{len(entries)} blocks in {height} rows and {width} columns are neither whole base graph")
+    blocks: Blocks = [[()] * width for _ in range(height)]
+    for row, column, shifts in entries:
+        blocks[row][column] = (shifts[sets[size]] % size,)
+    reading.note(f"the first {2 * size} columns, which 5G NR leaves punctured, are decoded as if they were sent")
+    reading.tell(f"set {sets[size]}")
+    return reading.from_blocks(blocks, size)
