@@ -13,9 +13,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .elimination import Packed, independent_columns, left_inverse, multiply, rows_of
 from .errors import InputError
 
 Lists = Sequence[Sequence[int]]
+
+#: `slot[target] = XOR of slot[sources]`.
+Step = tuple[int, NDArray[np.int64]]
 
 
 class Encoder:
@@ -35,22 +39,34 @@ class Encoder:
                 if other != v:
                     reach[other] ^= reach[v]
         free = [v for v in range(self.n) if v not in self._defined]
-        self._pivots, self._inverse = _solve_gap({v: reach[v] for v in free}, len(self._gap))
-        self.message_positions = np.setdiff1d(free, self._pivots).astype(np.int64)
+        self.pivots = [free[i] for i in independent_columns(rows_of([reach[v] for v in free], len(self._gap)))]
+        self._pivot_columns = [reach[v] for v in self.pivots]
+        self.message_positions = np.setdiff1d(free, self.pivots).astype(np.int64)
         self.k = len(self.message_positions)
 
     @cached_property
-    def program(self) -> list[tuple[int, NDArray[np.int64]]]:
-        """Steps `slot[target] = XOR of slot[sources]`. Slots from n up are scratch: the gap's syndrome."""
-        derive = [(v, [u for u in self._checks[c] if u != v]) for v, c in self._defined.items()]
-        steps: list[tuple[int, ArrayLike]] = [(v, []) for v in self._pivots]
-        steps += derive
-        if self._pivots:
-            rows = np.unpackbits(self._inverse.view(np.uint8), axis=1, bitorder="little")
-            steps += [(self.n + i, self._checks[self._gap[i]]) for i in np.flatnonzero(rows.any(axis=0)).tolist()]
-            steps += [(v, self.n + np.flatnonzero(row)) for v, row in zip(self._pivots, rows, strict=True)]
-            steps += derive
-        return [(target, np.array(sources, dtype=np.int64)) for target, sources in steps]
+    def inverse(self) -> Packed:
+        """Row i selects the gap checks whose syndromes add up to the variable `pivots[i]`."""
+        return left_inverse(self._pivot_columns, len(self._gap))
+
+    @cached_property
+    def derivation(self) -> list[Step]:
+        return [(v, _indices([u for u in self._checks[c] if u != v])) for v, c in self._defined.items()]
+
+    @cached_property
+    def trial(self) -> list[Step]:
+        """Derive a word with the pivots at 0, and leave the gap's syndrome in the scratch slots, from n up."""
+        if not self.pivots:
+            return []
+        syndrome = [(self.n + i, _indices(self._checks[c])) for i, c in enumerate(self._gap)]
+        return [*((v, _indices([])) for v in self.pivots), *self.derivation, *syndrome]
+
+    @cached_property
+    def program(self) -> list[Step]:
+        """The whole encoder as steps: the trial, the pivots, and the derivation."""
+        rows = np.unpackbits(self.inverse, axis=1, bitorder="little")
+        solution = [(v, self.n + np.flatnonzero(row)) for v, row in zip(self.pivots, rows, strict=True)]
+        return [*self.trial, *solution, *self.derivation]
 
     @property
     def slots(self) -> int:
@@ -64,8 +80,9 @@ class Encoder:
         rows = np.atleast_2d(given).astype(np.uint8)
         slots = np.zeros((self.slots, (len(rows) + 7) // 8), dtype=np.uint8)
         slots[self.message_positions] = np.packbits(rows.T, axis=1)
-        for target, sources in self.program:
-            slots[target] = np.bitwise_xor.reduce(slots[sources], axis=0)
+        _run(self.trial, slots)
+        slots[self.pivots] = multiply(self.inverse, slots[self.n :])
+        _run(self.derivation, slots)
         words = np.ascontiguousarray(np.unpackbits(slots[: self.n], axis=1, count=len(rows)).T)
         return words if given.ndim == 2 else words[0]
 
@@ -102,20 +119,29 @@ class Encoder:
             best = heaviest
 
 
+def _indices(values: ArrayLike) -> NDArray[np.int64]:
+    return np.array(values, dtype=np.int64)
+
+
+def _run(steps: list[Step], slots: Packed) -> None:
+    for target, sources in steps:
+        slots[target] = np.bitwise_xor.reduce(slots[sources], axis=0)
+
+
 def _triangulate(checks: Lists, variables: Lists) -> tuple[dict[int, int], list[int]]:
     """The defining check of each defined variable, in the order of derivation, and the gap checks."""
-    unknowns = [len(row) for row in checks]
-    queue = [(count, c) for c, count in enumerate(unknowns)]
-    heapq.heapify(queue)
+    # A check's place in the queue is one integer: its unknown variables, then its index.
+    m = len(checks)
+    places = [len(row) * m + c for c, row in enumerate(checks)]
+    queue = sorted(places)
     known = [False] * len(variables)
-    used = [False] * len(checks)
     defined: dict[int, int] = {}
-    gap = []
-    while queue:
-        _, c = heapq.heappop(queue)
-        if used[c]:
+    gap: list[int] = []
+    while len(defined) + len(gap) < m:
+        c = heapq.heappop(queue) % m
+        if places[c] < 0:
             continue
-        used[c] = True
+        places[c] = -1
         fresh = [v for v in checks[c] if not known[v]]
         if fresh:
             defined[fresh[-1]] = c
@@ -124,35 +150,7 @@ def _triangulate(checks: Lists, variables: Lists) -> tuple[dict[int, int], list[
         for v in fresh:
             known[v] = True
             for other in variables[v]:
-                if not used[other]:
-                    unknowns[other] -= 1
-                    heapq.heappush(queue, (unknowns[other], other))
+                if places[other] >= 0:
+                    places[other] -= m
+                    heapq.heappush(queue, places[other])
     return defined, gap
-
-
-def _solve_gap(columns: dict[int, int], height: int) -> tuple[list[int], NDArray[np.uint64]]:
-    """Gauss-Jordan elimination, column by column, that keeps only the row operations.
-
-    Returns a largest independent set of columns and, packed, a left inverse of that set.
-    """
-    words = (height + 63) // 64
-    operations = np.zeros((height, words), dtype="<u8")
-    diagonal = np.arange(height, dtype=np.uint64)
-    operations[diagonal, diagonal // 64] = np.uint64(1) << diagonal % 64
-    pivots: list[int] = []
-
-    def odd_rows(rows: NDArray[np.uint64], column: NDArray[np.uint64]) -> NDArray[np.int64]:
-        return np.flatnonzero(np.bitwise_count(np.bitwise_xor.reduce(rows & column, axis=1)) & 1)
-
-    for v, packed in columns.items():
-        rank = len(pivots)
-        if rank == height:
-            break
-        column = np.frombuffer(packed.to_bytes(8 * words, "little"), dtype="<u8")
-        below = rank + odd_rows(operations[rank:], column)
-        if below.size:
-            operations[odd_rows(operations[:rank], column)] ^= operations[below[0]]
-            operations[below[1:]] ^= operations[below[0]]
-            operations[[rank, below[0]]] = operations[[below[0], rank]]
-            pivots.append(v)
-    return pivots, operations[: len(pivots)]
