@@ -8,6 +8,7 @@ DEMO := majlogic-out/demo
 # uv reinstalls only when pyproject.toml or a source file has changed.
 setup: $(BIN)/uv
 	@$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[$(EXTRAS)]'
+	@$(BIN)/python -m compileall -q build/__editable__*
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
@@ -32,4 +33,4 @@ lint: setup
 	$(BIN)/mypy
 
 bench: setup
-	for script in generation area campaigns emulator proofs; do $(BIN)/python benchmarks/$$script.py || exit 1; done
+	for script in generation scale area campaigns emulator proofs; do $(BIN)/python benchmarks/$$script.py || exit 1; done

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..codes.files import PathLike, write_file
 from ..sim.campaign.rows import as_text
+from ..synth.targets import TARGETS
 from .console import cell
 
 Reports = list[dict[str, Any]]
@@ -57,11 +58,13 @@ def _plot(reports: Reports, path: Path) -> Path:
     routed = reports[0]["fmax_mhz"] is not None
     figure, panels = new_figure(1 + routed)
     places = range(len(reports))
-    for offset, key, label, colour in (
-        (-0.2, "luts", "LUTs", COLOURS[0]),
-        (0.2, "flip_flops", "flip-flops", COLOURS[1]),
+    inside = TARGETS[reports[0]["target"]].luts_in_carry
+    luts = [report["luts"] + inside * report["carries"] for report in reports]
+    for offset, counts, label, colour in (
+        (-0.2, luts, "LUTs" + ", with those in carry cells" * bool(inside), COLOURS[0]),
+        (0.2, [report["flip_flops"] for report in reports], "flip-flops", COLOURS[1]),
     ):
-        bars = panels[0].barh([i + offset for i in places], [r[key] for r in reports], 0.4, color=colour, label=label)
+        bars = panels[0].barh([i + offset for i in places], counts, 0.4, color=colour, label=label)
         panels[0].bar_label(bars, fmt="{:,.0f}", padding=2, fontsize="small")
     panels[0].set(xlabel="cells", title=f"Area on {reports[0]['target']}")
     panels[0].legend(fontsize="small")

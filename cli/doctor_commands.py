@@ -5,8 +5,9 @@ import shutil
 from argparse import Namespace
 from typing import Any
 
+from ..codes.caches import cache_directory
 from ..codes.errors import install_hint
-from ..codes.files import cache_directory
+from ..synth.programmers import PROGRAMMERS
 from .console import Outcome, printable, table
 
 # Name, what needs it, and how to get it. Programs are looked for on PATH.
@@ -28,8 +29,7 @@ _PROGRAMS = [
     ("c++", "Verilator", "apt-get install g++"),
     ("iverilog", "verify --simulator icarus", "apt-get install iverilog"),
     ("yosys", "synth --yosys yosys", "apt-get install yosys"),
-    ("iceprog", "bitstream --program (iCE40)", "apt-get install fpga-icestorm"),
-    ("openFPGALoader", "bitstream --program (ECP5)", "apt-get install openfpgaloader"),
+    *((name, "bitstream --program, on some boards", cure) for name, cure in PROGRAMMERS.items()),
 ]
 
 

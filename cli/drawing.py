@@ -1,15 +1,22 @@
 """The look that all pictures share, and how they are saved."""
 
 import io
+import os
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
-
+from ..codes.caches import cache_directory
 from ..codes.errors import InputError
 from ..codes.files import PathLike, write_file
 from .console import printable
+
+# Matplotlib reads this as it is imported, so the other modules take its classes from here.
+os.environ.setdefault("MPLCONFIGDIR", str(cache_directory("matplotlib")))
+
+import matplotlib as mpl
+from matplotlib.figure import Figure as Figure
+from matplotlib.lines import Line2D as Line2D
+from matplotlib.patches import Patch as Patch
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

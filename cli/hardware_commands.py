@@ -61,7 +61,8 @@ def run_bitstream(args: Namespace) -> Outcome:
 
     if args.list_boards:
         boards = list_boards()
-        return Outcome(boards, table(["board", "family", "device", "MHz"], [list(row.values()) for row in boards]))
+        rows = [[*list(row.values())[:5], "flash" if row["writes_flash"] else "SRAM"] for row in boards]
+        return Outcome(boards, table(["board", "family", "device", "MHz", "programmer", "writes"], rows))
     if args.board is None:
         raise InputError("give --board NAME; --list-boards shows the names")
     report = build_bitstream(*load(args), board=args.board, output=args.output, program=args.program)

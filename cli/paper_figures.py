@@ -5,15 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ..analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
 from ..codes import load_code
 from ..codes.errors import check_choice, check_integer
 from ..codes.files import PathLike
 from ..sim.campaign.sweep import ber
-from .drawing import COLOURS, IMAGE_FORMATS, MARKERS, P_LABEL, column, new_figure, save
+from .drawing import COLOURS, IMAGE_FORMATS, MARKERS, P_LABEL, Figure, Line2D, column, new_figure, save
 from .plots import draw_curve
 
 log = logging.getLogger(__name__)

@@ -118,7 +118,9 @@ def _add_hardware_commands(commands: Any) -> None:
     add_code(p, "?")
     p.add_argument("--board", metavar="NAME", help="such as icebreaker or ulx3s-85f")
     p.add_argument("--list-boards", action="store_true", help="list the boards, and build nothing")
-    p.add_argument("--program", action="store_true", help="load the bitstream with the board's usual programmer")
+    p.add_argument(
+        "--program", action="store_true", help="load the bitstream; --list-boards says with what, and if into flash"
+    )
     add_folder(p, "bitstream")
     add_design(p)
 

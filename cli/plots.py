@@ -5,13 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ..codes.errors import InputError, check_choice
 from ..codes.files import PathLike
 from ..sim.campaign.results import read_results
-from .drawing import COLOURS, MARKERS, P_LABEL, column, image_format_of, literal, new_figure, save
+from .drawing import COLOURS, MARKERS, P_LABEL, Line2D, Patch, column, image_format_of, literal, new_figure, save
 
 Rows = list[dict[str, Any]]
 

@@ -1,15 +1,10 @@
 """Reading users' files whatever their encoding, and writing files whole or not at all."""
 
 import codecs
-import fcntl
 import os
 import secrets
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-
-import platformdirs
 
 from .errors import InputError
 
@@ -86,16 +81,3 @@ def write_file(path: PathLike, content: str | bytes) -> Path:
         if os.path.lexists(draft):
             draft.unlink()
     return given
-
-
-def cache_directory(*parts: str) -> Path:
-    root = os.environ.get("MAJLOGIC_CACHE") or platformdirs.user_cache_dir("majlogic")
-    return make_directory(Path(root).resolve().joinpath(*parts))
-
-
-@contextmanager
-def exclusive(directory: Path) -> Iterator[None]:
-    """Wait until no other process or thread works in `directory`."""
-    with (directory / ".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        yield

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+from ..codes.catalog import weak_variables
 from ..codes.errors import InputError, check_choice, check_integer, check_probability, warn
 from ..codes.graph import TannerGraph
 from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
@@ -95,6 +96,10 @@ class DecoderConfig:
     def has_threshold(self) -> bool:
         """Whether ε is a setting. A table holds its own probabilities."""
         return self.faults in ("gos", "von-neumann") and not self.external
+
+    def warn_if_unsuited(self, graph: TannerGraph) -> None:
+        if weak := weak_variables(graph):
+            warn(f"{weak}, so {self.decoder} can add errors")
 
     def fault_setup(self, graph: TannerGraph) -> FaultSetup:
         return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed)

@@ -40,6 +40,7 @@ def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -
     """Write NAME.v, NAME.json, NAME.core and NAME_tb.v to the folder `output`, and return their paths."""
     graph = load_code(code)
     check_buildable(graph, config)
+    config.warn_if_unsuited(graph)
     make_directory(output)
     files = {
         "verilog": (".v", to_verilog(graph, config)),

@@ -2,27 +2,25 @@
 
 import json
 import logging
-import os
-import subprocess
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from amaranth import ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
+from amaranth import ClockDomain, ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
 from amaranth.build import ResourceError
-from amaranth.build.run import BuildPlan, LocalBuildProducts
-from amaranth.lib import io
+from amaranth.build.run import BuildPlan
+from amaranth.lib import cdc, io
 
 from ..codes.catalog import Code, load_code
-from ..codes.errors import ToolError
 from ..codes.files import PathLike, make_directory, write_file
 from ..hdl.config import DEFAULT, DecoderConfig
 from ..hdl.emulator.protocol import BAUD
 from ..hdl.emulator.registers import design_id
 from ..hdl.emulator.top import MODULE, emulator_verilog
 from ..hdl.manifest import manifest_text
-from .boards import family_of, find_board, uart_number
+from .boards import clock_divider, clock_mhz, family_of, find_board, uart_number
+from .programmers import load_bitstream
 from .route import FitError, place_and_route, ways_to_shrink
 from .targets import TARGETS, measure
 from .tools import find_tool
@@ -43,7 +41,15 @@ class _Pins(Elaboratable):
         m.submodules.tx = tx = io.Buffer("o", uart.tx)
         busy = Signal()
         reset = ResetSignal(allow_reset_less=True)  # on ECP5, the global reset restores the initial values
-        m.submodules.core = Instance(MODULE, i_clk=ClockSignal(), i_rst=reset, i_rx=rx.i, o_tx=tx.o, o_busy=busy)
+        clock = ClockSignal()
+        if (divider := clock_divider(platform)) > 1:
+            count = Signal(range(divider), reset_less=True)
+            m.domains.divided = divided = ClockDomain(local=True)
+            m.d.sync += count.eq(count + 1)
+            m.d.comb += divided.clk.eq(count[-1])
+            m.submodules.reset = cdc.ResetSynchronizer(reset, domain="divided")
+            clock, reset = ClockSignal("divided"), ResetSignal("divided")
+        m.submodules.core = Instance(MODULE, i_clk=clock, i_rst=reset, i_rx=rx.i, o_tx=tx.o, o_busy=busy)
         with suppress(ResourceError):  # there is no LED, or it shares a pin with the UART
             pin = platform.request("led", 0, dir="-")
             m.submodules.led = led = io.Buffer("o", pin)
@@ -67,8 +73,8 @@ def build_bitstream(
     platform = find_board(board)
     family = str(family_of(platform))
     find_tool(f"nextpnr-{family}")
-    clock_mhz = platform.default_clk_frequency / 1e6
-    verilog = emulator_verilog(graph, config, round(platform.default_clk_frequency / BAUD))
+    mhz = clock_mhz(platform)
+    verilog = emulator_verilog(graph, config, round(mhz * 1e6 / BAUD))
     kept = make_directory(output)
     plan = plan_build(platform, verilog)
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
@@ -84,7 +90,7 @@ def build_bitstream(
         routed = place_and_route(
             family, options, work, log_file=kept / "nextpnr.log", advice=ways_to_shrink(graph, config)
         )
-        check_timing(routed["fmax_mhz"], clock_mhz, config)
+        check_timing(routed["fmax_mhz"], mhz, config)
         find_tool(packing[0]).run(packing[1:], work)
         image = f"{_TOP}.bin" if family == "ice40" else f"{_TOP}.bit"
         report = {
@@ -92,7 +98,7 @@ def build_bitstream(
             "board": board,
             "bitstream": str(write_file(kept / image, (work / image).read_bytes())),
             "design_id": f"{design_id(graph, config):012x}",
-            "clock_mhz": clock_mhz,
+            "clock_mhz": mhz,
             **cells,
             **routed,
         }
@@ -100,35 +106,15 @@ def build_bitstream(
         write_file(kept / f"{_TOP}.json", manifest_text(graph, config))
         write_file(kept / "report.json", json.dumps(report, indent=2) + "\n")
         if program:
-            _program(platform, work, report["bitstream"])
+            load_bitstream(platform, work, _TOP, report["bitstream"])
     return report
 
 
-def check_timing(fmax_mhz: float, clock_mhz: float, config: DecoderConfig) -> None:
-    if fmax_mhz < clock_mhz:
+def check_timing(fmax_mhz: float, mhz: float, config: DecoderConfig) -> None:
+    if fmax_mhz < mhz:
         stages = "" if config.iterative else f"--pipeline {max(config.pipeline + 1, 3)}, "
         raise FitError(
-            f"the design reaches {fmax_mhz:.1f} MHz and the board's clock is {clock_mhz:.1f} MHz: its slowest path "
-            f"is {1e3 / fmax_mhz - 1e3 / clock_mhz:.1f} ns too long; "
+            f"the design reaches {fmax_mhz:.1f} MHz and its clock is {mhz:.1f} MHz: its slowest path "
+            f"is {1e3 / fmax_mhz - 1e3 / mhz:.1f} ns too long; "
             f"try {stages}a shorter code, or a board with a slower clock"
         )
-
-
-def _program(platform: Any, work: Path, bitstream: str) -> None:
-    log.info("loading the bitstream")
-    kept = f"the bitstream is in {bitstream}"
-    # Programmers talk on standard output, which belongs to the result.
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        platform.toolchain_program(LocalBuildProducts(work), _TOP)
-    except FileNotFoundError as error:
-        raise ToolError(
-            f"the programmer {error.filename} is missing; install it (iceprog: apt-get install fpga-icestorm; "
-            f"openFPGALoader: apt-get install openfpgaloader); {kept}"
-        ) from error
-    except (subprocess.CalledProcessError, NotImplementedError, OSError) as error:
-        raise ToolError(f"loading failed ({error}); check that the board is plugged in; {kept}") from error
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)

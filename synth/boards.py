@@ -3,6 +3,7 @@
 import difflib
 import importlib
 import inspect
+import math
 import pkgutil
 import warnings
 from functools import cache
@@ -11,6 +12,14 @@ from typing import Any
 from amaranth.vendor import LatticePlatform, SiliconBluePlatform
 
 from ..codes.errors import InputError, import_extra
+from .programmers import find_programmer
+from .route import FitError
+
+# The emulator's 48-bit counters miss a faster clock, however the core is pipelined.
+MAX_CLOCK_MHZ = 25
+
+# Up to 1,280 logic cells, where the emulator for pg:1 without faults needs over 2,000.
+_TOO_SMALL = ("iCE40LP384", "iCE40LP1K", "iCE40HX1K", "iCE40UL640", "iCE40UL1K", "iCE5LP1K")
 
 
 def family_of(platform: Any) -> str | None:
@@ -21,6 +30,15 @@ def family_of(platform: Any) -> str | None:
 
 def uart_number(platform: Any) -> int | None:
     return min((number for name, number in platform.resources if name == "uart"), default=None)
+
+
+def clock_divider(platform: Any) -> int:
+    return int(2 ** max(math.ceil(math.log2(platform.default_clk_frequency / 1e6 / MAX_CLOCK_MHZ)), 0))
+
+
+def clock_mhz(platform: Any) -> float:
+    """The clock that the emulator runs on."""
+    return float(platform.default_clk_frequency / 1e6 / clock_divider(platform))
 
 
 @cache
@@ -47,8 +65,10 @@ def _catalogue() -> dict[str, type]:
 def list_boards() -> list[dict[str, Any]]:
     platforms = {name: board() for name, board in _catalogue().items()}
     return [
-        {"board": name, "family": family_of(p), "device": p.device, "clock_mhz": p.default_clk_frequency / 1e6}
+        {"board": name, "family": family_of(p), "device": p.device, "clock_mhz": clock_mhz(p)}
+        | dict(zip(("programmer", "writes_flash"), find_programmer(p), strict=True))
         for name, p in platforms.items()
+        if p.device not in _TOO_SMALL
     ]
 
 
@@ -59,4 +79,10 @@ def find_board(name: str) -> Any:
         close = difflib.get_close_matches(key, boards)
         hint = f"did you mean {' or '.join(close)}? " if close else ""
         raise InputError(f"unknown board {name!r}; {hint}`majlogic bitstream --list-boards` shows them all")
-    return boards[key]()
+    platform = boards[key]()
+    if platform.device in _TOO_SMALL:
+        raise FitError(
+            f"the {platform.device} of {key} is too small for the emulator of any code; "
+            "`majlogic bitstream --list-boards` shows the boards that can hold one"
+        )
+    return platform

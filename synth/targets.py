@@ -22,6 +22,7 @@ class Target:
     blocks: str
     device: str | None = None
     device_options: tuple[str, ...] = ()
+    luts_in_carry: int = 0
 
 
 TARGETS = {
@@ -42,6 +43,7 @@ TARGETS = {
         blocks="DP16KD|PDPW16KD|MULT18X18D",
         device="ECP5 LFE5U-85F, speed grade 6",
         device_options=("--85k", "--package", "CABGA381", "--speed", "6", "--lpf-allow-unconstrained"),
+        luts_in_carry=2,
     ),
     "xilinx": Target(
         "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf -nosrl -nodsp",

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..codes.caches import exclusive, tool_environment
 from ..codes.errors import ToolError, install_hint
-from ..codes.files import cache_directory, exclusive
+from ..codes.files import make_directory
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +38,7 @@ class Tool:
         result = subprocess.run(
             [*self.command, *arguments],
             cwd=directory,
+            env=tool_environment() if self.yowasp_version else None,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -55,11 +57,13 @@ class Tool:
     def _compile_once(self) -> None:
         if self.yowasp_version is None:
             return
-        directory = cache_directory("yowasp", f"{self.name}-{self.yowasp_version}")
+        environment = tool_environment()
+        directory = make_directory(Path(environment["YOWASP_CACHE_DIR"], f"{self.name}-{self.yowasp_version}"))
         with exclusive(directory):  # two first runs at once would both compile, and race for the result
             if not (directory / "compiled").exists():
                 log.info("starting %s; the first time, it compiles itself, which takes about a minute", self.name)
-                subprocess.run([*self.command, "--version"], stdin=subprocess.DEVNULL, capture_output=True)
+                command = [*self.command, "--version"]
+                subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
                 (directory / "compiled").touch()
 
 

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from majlogic.cli import main
+from majlogic.codes.caches import cache_directory
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -27,6 +28,8 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session", autouse=True)
 def fresh_cache(tmp_path_factory):
     """Empty at the start of a run, and shared by its workers."""
+    # Only Yosys and nextpnr, which take minutes to compile, are kept from run to run.
+    os.environ.setdefault("YOWASP_CACHE_DIR", str(cache_directory("yowasp")))
     base = tmp_path_factory.getbasetemp()
     os.environ["MAJLOGIC_CACHE"] = str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "a cache")
 

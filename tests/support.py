@@ -2,12 +2,14 @@
 
 import io
 import itertools
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+import majlogic.codes
 from majlogic.codes import TannerGraph, load_code
 from majlogic.fault_injection import FaultTable
 
@@ -36,6 +38,15 @@ def as_bytes(content):
 def read(content, **options):
     Path("code.txt").write_bytes(as_bytes(content))
     return load_code("code.txt", **options)
+
+
+def altered_copy(folder, file, old, new):
+    """A folder for PYTHONPATH, with a copy of majlogic in which one text is replaced."""
+    shutil.copytree(Path(majlogic.codes.__file__).parent.parent, Path(folder, "majlogic"))
+    path = Path(folder, "majlogic", file)
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+    return str(Path(folder).absolute())
 
 
 def gos_table(eps):

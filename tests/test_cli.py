@@ -135,3 +135,14 @@ def test_a_printed_rate_lies_inside_its_printed_interval(cli):
     table = cli("ber", "pg:2", "-p", "0.05,0.07,0.1,0.2", "--eps", 0, "--max-frames", 1e7).out
     found = re.findall(r"(\S+) \((\S+), (\S+)\)", table)
     assert len(found) == 8 and all(float(low) <= float(rate) <= float(high) for rate, low, high in found)
+
+
+@pytest.mark.parametrize("words", ["info", "generate", "ber -p 0.01 --eps 0 --max-frames 10"])
+def test_low_degrees_are_pointed_out_wherever_they_hurt(cli, words):
+    assert "degree below 3" in cli(*words.split(), "eg:1").err
+    assert "degree below 3" not in cli(*words.split(), "pg:1").err
+
+
+def test_decode_says_how_many_words_still_fail_a_check(cli):
+    Path("w").write_text("".join(f"{word:0<155}\n" for word in ("1", "101", "0")))
+    assert "1 of 3 words still fail a check" in cli("decode", "tanner155", "w", "--faults", "none").err

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from majlogic.codes import convert, load_code
+from majlogic.cli.comparison import _plot
+from majlogic.codes import ToolError, convert, load_code
 from majlogic.hdl import DecoderConfig
 from majlogic.hdl.emulator.registers import design_id
 from majlogic.synth import FitError, list_boards, synthesize
 from majlogic.synth.bitstream import check_timing, plan_build
 from majlogic.synth.boards import find_board
+from majlogic.synth.programmers import load_bitstream
 from majlogic.synth.tools import find_tool
 
 
@@ -68,6 +70,28 @@ def test_boards_are_listed():
     boards = {board["board"]: board for board in list_boards()}
     assert (boards["icebreaker"]["clock_mhz"], boards["ulx3s-85f"]["family"]) == (12, "ecp5")
     assert "tinyfpgabx" not in boards  # it has no UART
+    assert not {"icestick", "icesugarnano", "nandlandgo"} & set(boards)
+    assert boards["blackice"]["clock_mhz"] == max(board["clock_mhz"] for board in boards.values()) == 25
+    names = ("icebreaker", "ice40hx8kbevn", "ulx3s-85f", "icepizero1-3", "versaecp5")
+    assert [(boards[name]["programmer"], boards[name]["writes_flash"]) for name in names] == [
+        ("iceprog", True),
+        ("iceprog", False),
+        ("openFPGALoader", False),
+        ("openFPGALoader", True),
+        ("openocd", False),
+    ]
+
+
+def test_a_missing_programmer_is_named_with_its_own_cure(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    Path("top.bit").touch()
+    with pytest.warns(match="writes this board's flash"), pytest.raises(ToolError, match="install dfu-util"):
+        load_bitstream(find_board("supercon19badge"), Path.cwd(), "top", "top.bit")
+
+
+def test_the_ecp5_chart_counts_the_luts_in_carry_cells():
+    report = {"code": "a", "target": "ecp5", "luts": 1000, "carries": 117, "flip_flops": 5, "fmax_mhz": None}
+    assert "1,234" in _plot([report], Path("chart.svg")).read_text()
 
 
 def test_every_listed_board_has_a_build_plan():
@@ -92,9 +116,10 @@ def test_a_small_bitstream_is_built_and_handed_to_the_programmer(cli, monkeypatc
 
 
 def test_a_design_that_is_too_large_says_by_how_much(cli):
-    result = cli("bitstream", "pg:1", "--board", "icestick", "-o", "out")
+    result = cli("bitstream", "pg:2", "--resolution", 32, "--board", "icebreaker", "-o", "out")
     assert result.status == 1 and not list(Path("out").glob("*.bin"))
-    assert re.search(r"device has 1,280: [\d,]+ too many; try --injector per-check", result.err)
+    assert re.search(r"device has 5,280: [\d,]+ too many; try --injector per-check", result.err)
+    assert "too small for the emulator of any code" in cli("bitstream", "pg:1", "--board", "icestick").err
 
 
 def test_a_design_that_is_too_slow_says_by_how_much():

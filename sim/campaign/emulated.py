@@ -3,7 +3,6 @@
 import math
 import os
 import subprocess
-import tty
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...codes.errors import ToolError
 from ...codes.graph import TannerGraph
 from ...hdl.config import DecoderConfig
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION, ORDERS, SEED_BITS, RunSettings, design_id
@@ -26,6 +26,8 @@ _SIMULATION_TIMEOUTS = (120.0,)
 
 @lru_cache(maxsize=4)
 def compile_emulator(graph: TannerGraph, config: DecoderConfig) -> Path:
+    if not hasattr(os, "openpty"):
+        raise ToolError("--engine rtl needs pseudo-terminals, which this system lacks; use --engine fast")
     bridge = Path(__file__).with_name("uart_bridge.cpp")
     options = ["-O3", "--x-assign", "fast", "--x-initial", "fast", "--no-assert"]
     verilog = emulator_verilog(graph, config)
@@ -35,6 +37,8 @@ def compile_emulator(graph: TannerGraph, config: DecoderConfig) -> Path:
 @contextmanager
 def simulated_device(graph: TannerGraph, config: DecoderConfig) -> Iterator[str]:
     """The path of a pseudo-terminal, with the Verilated emulator at its other end."""
+    import tty
+
     command = [str(compile_emulator(graph, config)), str(SIMULATION_DIVISOR)]
     far_end, device = os.openpty()
     try:

@@ -36,7 +36,10 @@ def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules]:
     graph, config = task.graph, task.config
     setup = config.fault_setup(graph)
     slot_edge = np.argsort(graph.edge_variable, kind="stable")
-    program = graph.encoder.program if task.order == "random" else []
+    encoder = graph.encoder if task.order == "random" else None
+    program = [*encoder.trial, *encoder.derivation] if encoder else []
+    inverse = encoder.inverse.T if encoder and encoder.pivots else np.zeros((0, 0), dtype=np.uint8)
+    nibbles = np.stack([inverse & 15, inverse >> 4], axis=1).reshape(2 * len(inverse), inverse.shape[1])
     entries = setup.table_entries()
     offsets = dict(zip(entries, _starts([len(entry) for entry in entries.values()]), strict=False))
     rate = task.request_rate
@@ -51,6 +54,9 @@ def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules]:
         step_start=_starts([len(sources) for _, sources in program]),
         step_target=_indices([target for target, _ in program]),
         step_sources=_indices(np.concatenate([[], *(sources for _, sources in program)])),
+        trial_steps=len(encoder.trial) if encoder else 0,
+        pivots=_indices(encoder.pivots if encoder else []),
+        inverse=np.ascontiguousarray(nibbles),
         heavy=_indices(graph.encoder.heavy_codeword if task.order == "alternate" else []),
         acceptance_start=_indices([offsets.get(len(check) - 1, 0) for check in graph.checks]),
         acceptance=np.concatenate([[], *entries.values()]) / (rate * 2**config.resolution or 1),
@@ -86,7 +92,7 @@ class Lanes:
         rows = {
             **dict.fromkeys(("word", "received", "sent"), graph.n),
             **dict.fromkeys(("syndrome", "last_syndrome", "check_changed"), graph.m),
-            "fresh": graph.encoder.slots if task.order == "random" else 0,
+            "fresh": graph.n + 4 * len(self.tables.inverse) + 16 if task.order == "random" else 0,
             "history": self.rules.history_depth * graph.n,
             "requests": graph.edges,
             "masks": 4,

@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 from numba.np.random.generator_core import next_uint64
 
-from .lanes import LANES, WORDS, any_set, count_set, load, lowest_set, splat, store
+from .lanes import LANES, WORDS, any_set, cached, count_set, load, lowest_set, splat, store
 
 Array = Any
 
@@ -36,6 +36,9 @@ class Tables(NamedTuple):
     step_start: Array
     step_target: Array
     step_sources: Array
+    trial_steps: int
+    pivots: Array
+    inverse: Array  # a row for each four gap checks, with a nibble for each pivot
     heavy: Array
     acceptance_start: Array  # by check
     acceptance: Array  # table entries over the largest one
@@ -135,16 +138,29 @@ def _list_lanes(masks: Array, row: int, lanes: Array) -> int:
 
 
 @_routine
-def _encode(t: Tables, fresh: Array, rng: Any) -> None:
-    generator, start, sources = rng.bit_generator, t.step_start, t.step_sources
-    for v in t.message_positions:
-        for w in range(WORDS):
-            fresh[v, w] = next_uint64(generator)
-    for step, target in enumerate(t.step_target):
+def _derive(t: Tables, fresh: Array, first: int, last: int) -> None:
+    start, sources = t.step_start, t.step_sources
+    for step in range(first, last):
         total = splat(False)
         for i in range(start[step], start[step + 1]):
             total ^= load(fresh, sources[i])
-        store(fresh, target, total)
+        store(fresh, t.step_target[step], total)
+
+
+@_routine
+def _encode(t: Tables, fresh: Array, n: int, rng: Any) -> None:
+    """The last 16 rows of `fresh` hold all sums of four syndromes."""
+    generator, pivots, sums = rng.bit_generator, t.pivots, len(fresh) - 16
+    for v in t.message_positions:
+        for w in range(WORDS):
+            fresh[v, w] = next_uint64(generator)
+    _derive(t, fresh, 0, t.trial_steps)
+    for group in range(len(t.inverse)):
+        for i in range(1, 16):
+            store(fresh, sums + i, load(fresh, sums + (i & i - 1)) ^ load(fresh, n + 4 * group + lowest_set(i)))
+        for i, nibble in enumerate(t.inverse[group]):
+            store(fresh, pivots[i], load(fresh, pivots[i]) ^ load(fresh, sums + nibble))
+    _derive(t, fresh, t.trial_steps, len(t.step_target))
 
 
 @_routine
@@ -158,7 +174,7 @@ def _take_words(t: Tables, rules: Rules, s: State, rng: Any, never_clean: bool) 
             store(word, v, load(word, v) & ~loaded)
     else:
         if rules.order == RANDOM:
-            _encode(t, fresh, rng)
+            _encode(t, fresh, n, rng)
         for v in range(n):
             bit = load(fresh, v) if rules.order == RANDOM else odd & splat(heavy[v])
             store(sent, v, _select(loaded, bit, load(sent, v)))
@@ -321,7 +337,7 @@ def _iterate(t: Tables, rules: Rules, s: State, active: Any, may_fail: Any) -> N
         store(word, v, current ^ (flips & active))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached
 def run_passes(t: Tables, rules: Rules, s: State, rng: Any, never_clean: bool, passes: int) -> bool:
     """Run until every lane has decoded its quota of words, and return True; or stop after `passes`."""
     for _ in range(passes):

@@ -5,14 +5,18 @@ An array of such vectors is a C-contiguous uint64 matrix with WORDS columns.
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import extending, types
+from llvmlite import binding, ir
+from numba import core, extending, njit, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, overload, register_model
 from numpy.typing import NDArray
+
+from ...codes.caches import cache_directory, digest, source_digest
 
 # Callers omit an intrinsic's first parameter, which a type checker cannot know.
 intrinsic: Any = extending.intrinsic
@@ -132,3 +136,18 @@ for _operators, _instruction in (
 @overload(operator.invert)
 def _invert(a):  # type: ignore[no-untyped-def]
     return (lambda a: a ^ splat(True)) if a == _lanes else None
+
+
+def cached(function: Callable[..., Any]) -> Any:
+    """Compile an entry point, and keep the result.
+
+    Numba would stamp it with one file, though it holds the code of several. So each version of the source gets a
+    folder of its own, and so does each CPU, since machines that share a home would race for Numba's index.
+    """
+    config: Any = core.config
+    target = (config.CPU_NAME or binding.get_host_cpu_name(), config.CPU_FEATURES or get_host_cpu_features())
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_directory("numba", digest(source_digest(), target)))
+    try:
+        return njit(cache=True, nogil=True, error_model="numpy")(function)
+    finally:
+        config.CACHE_DIR = usual

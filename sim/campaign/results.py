@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ...codes.caches import try_lock
 from ...codes.errors import InputError, warn
 from ...codes.files import PathLike, decode_text, make_directory, read_bytes, text_encoding
 from .records import Record, summarise
@@ -133,11 +133,26 @@ def open_results(path: PathLike | None) -> Iterator[Results]:
         file = Path(path).open("ab", buffering=0)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from error
-    with file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another campaign is writing {path}; wait for it, or use another file") from None
-        except OSError:
-            warn(f"{path} cannot be locked on this file system; run one campaign on it at a time")
+    with file, _sole_writer(Path(path)):
         yield Results(path, file)
+
+
+@contextmanager
+def _sole_writer(path: Path) -> Iterator[None]:
+    lock_file = path.resolve().with_name(f".{path.resolve().name}.lock")
+    try:
+        lock = try_lock(lock_file)
+    except OSError:
+        warn(f"{path} cannot be locked in this folder; run one campaign on it at a time")
+        yield
+        return
+    if lock is None:
+        raise InputError(
+            f"another campaign is writing {path}; wait for it, or use another file. If none is, delete {lock_file}*"
+        )
+    try:
+        yield
+    finally:
+        lock.release()
+        with suppress(OSError):
+            lock_file.unlink()

@@ -5,7 +5,7 @@ import json
 import logging
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -17,14 +17,18 @@ from ...codes.graph import TannerGraph
 from ...fault_injection.table import FaultTable
 from ...hdl.config import DEFAULT, DecoderConfig
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION, ORDERS
+from ..counts import Counts
 from ..verilator import available_cores
+from .cluster import cluster_workers
 from .records import Point, Record, summarise, total
 from .results import Results, open_results
 from .task import ENGINES, Task
 from .theory import expected_ber
-from .workers import RunBatch, Workers, cluster_workers, local_workers
+from .workers import Workers, local_workers
 
 log = logging.getLogger(__name__)
+
+RunBatch = Callable[[Task, int, int], Counts]
 
 
 class CampaignStopped(ToolError):
@@ -65,6 +69,7 @@ def ber(
         exact = "" if config.iterative else "the bit error rate is exact, but "
         rough = "all results" if config.iterative else "frame error rates"
         warn(f"with the per-check injector {exact}{rough} only approximate independent gates")
+    config.warn_if_unsuited(tasks[0].graph)
     points = {task.key: _describe(task) for task in tasks}
     with open_results(output) as results:
 
@@ -72,9 +77,9 @@ def ber(
             return [summarise(point, records) for key, point in points.items() if (records := results.of_task(key))]
 
         try:
-            with _start(tasks[0], count, port, cluster) as pool:
+            with _start(tasks[0], count, port, cluster) as (pool, run_batch):
                 for task in tasks:
-                    _collect(task, points[task.key], pool, results, max_frames, max_errors)
+                    _collect(task, points[task.key], pool, run_batch, results, max_frames, max_errors)
         except ToolError as error:
             if not rows():
                 raise
@@ -133,7 +138,7 @@ def _describe(task: Task) -> Point:
 
 
 @contextmanager
-def _start(task: Task, count: int, port: str | None, cluster: str | None) -> Iterator[Workers]:
+def _start(task: Task, count: int, port: str | None, cluster: str | None) -> Iterator[tuple[Workers, RunBatch]]:
     """Load the engine, and compile it now so that this is not timed."""
     run_batch: RunBatch
     if task.engine == "fast":
@@ -143,22 +148,24 @@ def _start(task: Task, count: int, port: str | None, cluster: str | None) -> Ite
         from .emulated import compile_emulator, run_on_board
         from .emulated import run_simulated as run_batch
     if port is not None:
-        with connect(port) as board, local_workers(partial(run_on_board, board), 1) as pool:
-            yield pool
+        with connect(port) as board, local_workers(1) as pool:
+            yield pool, partial(run_on_board, board)
     elif cluster is not None:
-        with cluster_workers(run_batch, cluster) as pool:
-            yield pool
+        with cluster_workers(cluster) as pool:
+            yield pool, run_batch
     else:
         if task.engine == "fast":
             log.info("loading the kernel; the first time, it compiles for about 10 s")
             run_batch(task, 0, 0)
         else:
             compile_emulator(task.graph, task.config)
-        with local_workers(run_batch, count) as pool:
-            yield pool
+        with local_workers(count) as pool:
+            yield pool, run_batch
 
 
-def _collect(task: Task, point: Point, pool: Workers, results: Results, max_frames: int, max_errors: int) -> None:
+def _collect(
+    task: Task, point: Point, pool: Workers, run_batch: RunBatch, results: Results, max_frames: int, max_errors: int
+) -> None:
     """Batches run ahead, but are counted in order, so where a point ends does not depend on the workers."""
     earlier = results.of_task(task.key)
     counts = total(earlier)
@@ -171,7 +178,7 @@ def _collect(task: Task, point: Point, pool: Workers, results: Results, max_fram
             ahead = 2 * pool.slots()
             while planned < max_frames and len(pending) < ahead:
                 frames = min(task.batch_frames(batch), max_frames - planned)
-                pending.append((batch, pool.submit(task, batch, frames)))
+                pending.append((batch, pool.submit(run_batch, task, batch, frames)))
                 planned += frames
                 batch += 1
             finished = pending[0][1].result()

@@ -1,5 +1,6 @@
 """Building a design for cocotb on Verilator or Icarus, and running a bench on it."""
 
+import importlib.util
 import logging
 import os
 import shlex
@@ -9,22 +10,31 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import cocotb
-import cocotb_tools.config
-from cocotb_tools.runner import get_runner
-
+from ...codes.caches import cache_directory, digest, exclusive
 from ...codes.errors import ToolError, check_choice
-from ...codes.files import cache_directory, exclusive
-from ..verilator import CompileError, compile_model, digest, find_verilator
+from ..verilator import CompileError, compile_model, find_verilator
 
 log = logging.getLogger(__name__)
 
 SIMULATORS = ("verilator", "icarus")
 WAVE_FILES = {"verilator": "dump.vcd", "icarus": "dump.fst"}
+_PACKAGES = {"cocotb": "cocotb", "cocotbext.axi": "cocotbext-axi", "cocotbext.uart": "cocotbext-uart"}
+
+
+def _is_installed(module: str) -> bool:
+    try:
+        return importlib.util.find_spec(module) is not None
+    except ModuleNotFoundError:
+        return False
 
 
 def check_simulator(simulator: str) -> None:
     check_choice("--simulator", simulator, SIMULATORS)
+    if missing := [name for module, name in _PACKAGES.items() if not _is_installed(module)]:
+        raise ToolError(
+            f"the regression needs {', '.join(missing)}; run: pip install {' '.join(missing)}. On ARM Linux that "
+            "builds cocotb from source. The plain bench that `generate` writes needs none of them"
+        )
     if simulator == "verilator":
         find_verilator()
     elif not (shutil.which("iverilog") and shutil.which("vvp")):
@@ -35,6 +45,9 @@ def build(simulator: str, verilog: str, top: str, ports: Sequence[str], *, waves
     """The cache folder that holds the compiled design."""
     if simulator == "icarus":
         return _build_icarus(verilog, top, waves)
+    import cocotb
+    import cocotb_tools.config
+
     libraries = shlex.quote(str(cocotb_tools.config.libs_dir))
     # Only what a bench touches is public: cocotb's usual --public-flat-rw slows both build and run.
     control = [f'public_flat_rw -module "{top}" -var "{port}"' for port in ports]
@@ -66,6 +79,8 @@ def _build_icarus(verilog: str, top: str, waves: bool) -> Path:
 
 def run(simulator: str, built: Path, top: str, bench: str, work: Path, *, waves: bool) -> None:
     """Run the cocotb tests of the module `bench` in `work`, which gets results.xml and simulation.log."""
+    from cocotb_tools.runner import get_runner
+
     runner = get_runner(simulator)
     runner.log.setLevel(logging.CRITICAL)
     # cocotb reads settings from the environment. A user's own must not filter our tests or move their results.
