@@ -31,6 +31,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: setup
 	for script in generation scale area campaigns emulator proofs; do $(BIN)/python benchmarks/$$script.py || exit 1; done

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.errors import InputError, check_integer, check_probability
+from ..errors import InputError, check_integer, check_probability
 
 MAX_DEGREE = 4096
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from ..codes.catalog import Code, load_code
-from ..codes.errors import InputError, check_integer
+from ..errors import InputError, check_integer
 
 MAX_SETS = 20_000_000
 

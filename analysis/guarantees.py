@@ -11,8 +11,8 @@ from typing import Any
 from scipy.optimize import brentq
 
 from ..codes.catalog import Code, load_code
-from ..codes.errors import InputError, check_integer, check_probability
 from ..codes.graph import TannerGraph
+from ..errors import InputError, check_integer, check_probability
 from .expansion import expansion
 from .rates import check_degrees
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..codes.catalog import Code, load_code
-from ..codes.errors import InputError, check_integer, check_probabilities, warn
 from ..codes.graph import Bits, TannerGraph
 from ..codes.words import as_words
+from ..errors import InputError, check_integer, check_probabilities, warn
 from ..fault_injection.model import parse_faults
 from ..fault_injection.table import FaultTable
 from .bit_errors import MAX_DEGREE, Floats, estimate_error, vote_failure

@@ -1,20 +1,14 @@
 """The command line, its tables and its plots."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from .entry import main
+if TYPE_CHECKING:
+    from .entry import main
+    from .plots.curves import plot
+    from .plots.figures import figures
+else:
+    from ..lazy import attach
+
+    __getattr__, __dir__ = attach(__name__)
 
 __all__ = ["figures", "main", "plot"]
-
-
-def __getattr__(name: str) -> Any:
-    """Matplotlib is imported on first use, so that --help answers at once."""
-    if name == "plot":
-        from .plots import plot
-
-        return plot
-    if name == "figures":
-        from .paper_figures import figures
-
-        return figures
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,9 +4,9 @@ import logging
 from argparse import Namespace
 
 from ..codes import convert, info, read_words
-from ..codes.errors import warn
 from ..codes.words import to_text
-from ..sim.golden import decode
+from ..errors import warn
+from ..model.golden import decode
 from .console import Outcome, facts, printable
 from .inputs import eps_given, load
 

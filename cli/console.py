@@ -72,7 +72,7 @@ class _Progress(logging.Handler):
 
 @contextmanager
 def reporting(*, quiet: bool) -> Iterator[None]:
-    from ..codes.errors import MajlogicWarning
+    from ..errors import MajlogicWarning
 
     progress = _Progress()
     logger = logging.getLogger("majlogic")

@@ -5,8 +5,8 @@ import shutil
 from argparse import Namespace
 from typing import Any
 
-from ..codes.caches import cache_directory
-from ..codes.errors import install_hint
+from ..caches import cache_directory
+from ..errors import install_hint
 from ..synth.programmers import PROGRAMMERS
 from .console import Outcome, printable, table
 

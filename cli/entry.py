@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     args.words = words
     try:
-        from ..codes.errors import MajlogicError
+        from ..errors import MajlogicError
 
         try:
             with reporting(quiet=args.quiet):

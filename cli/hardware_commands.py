@@ -4,14 +4,14 @@ import shlex
 from argparse import Namespace
 from pathlib import Path
 
-from .. import sim
-from ..codes.errors import InputError
+from .. import hdl, sim
+from ..errors import InputError
 from .console import Outcome, facts, printable, table
 from .inputs import load
 
 
 def run_generate(args: Namespace) -> Outcome:
-    files = sim.generate(*load(args), output=args.output)
+    files = hdl.generate(*load(args), output=args.output)
     return Outcome(files, facts(dict(files)))
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from ..codes.catalog import is_code_name, load_code
-from ..codes.errors import InputError, warn
 from ..codes.graph import TannerGraph
-from ..hdl.config import DEFAULT, DecoderConfig
+from ..errors import InputError, warn
 from ..hdl.manifest import is_manifest, read_manifest
+from ..model.config import DEFAULT, DecoderConfig
 from .options import DESIGN
 
 
@@ -33,7 +33,7 @@ def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
     given = {name: value for name in DESIGN if (value := getattr(args, name, None)) is not None}
     config = replace(config, **given)
     idle = {
-        "os-maj": [] if config.iterative else ["iterations", "early_stop"],
+        config.decoder: [] if config.iterative else ["iterations", "early_stop"],
         "--faults none": [] if config.faulty else ["injector", "resolution", "settle", "probe"],
     }
     for reason, names in idle.items():

@@ -5,8 +5,8 @@ from argparse import Namespace
 from itertools import groupby
 from typing import Any
 
-from .. import sim
-from ..codes.errors import warn
+from .. import synth
+from ..errors import warn
 from .console import Outcome, facts
 from .inputs import load, load_optional
 from .options import DESIGN
@@ -41,7 +41,7 @@ def run_guarantee(args: Namespace) -> Outcome:
 
 def run_prove(args: Namespace) -> Outcome:
     names = ("errors", "gate_faults", "timeout", "rtl", "output")
-    result = sim.prove(*load(args), **{name: getattr(args, name) for name in names})
+    result = synth.prove(*load(args), **{name: getattr(args, name) for name in names})
     claim = f"T = {result['errors']}, C = {args.gate_faults}"
     shown: dict[str, object] = {}
     if result["proved"] is None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import sim
 from ..codes import read_words
-from ..codes.errors import InputError, warn
+from ..errors import InputError, warn
 from .console import Outcome, printable, table
 from .inputs import eps_given, load, load_optional
 
@@ -87,14 +87,14 @@ def _campaign_table(rows: list[dict[str, Any]]) -> str:
 
 
 def run_plot(args: Namespace) -> Outcome:
-    from .plots import plot
+    from .plots.curves import plot
 
     path = str(plot(args.results, args.output, metric=args.metric))
     return Outcome({"file": path}, f"wrote {printable(path)}")
 
 
 def run_figures(args: Namespace) -> Outcome:
-    from .paper_figures import figures
+    from .plots.figures import figures
 
     paths = [str(path) for path in figures(args.output, image_format=args.image_format, max_frames=args.max_frames)]
     return Outcome({"files": paths}, "\n".join(f"wrote {printable(path)}" for path in paths))

@@ -1,7 +1,7 @@
 """Tanner graphs: constructions, file formats, rank and encoding."""
 
+from ..errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .catalog import info, load_code
-from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .formats.writers import convert
 from .graph import TannerGraph
 from .words import read_words

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
+from ..errors import InputError, warn
 from .constructions import array_code, progressive_edge_growth, tanner155
-from .errors import InputError, warn
 from .formats import read_code
 from .geometry import affine_plane, euclidean_plane, projective_plane
 from .graph import TannerGraph

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, check_integer
+from ..errors import InputError, check_integer
 from .graph import MAX_NODES, TannerGraph, check_size
 
 MAX_PEG_EDGES = 65_536

@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import InputError
 from .elimination import Packed, independent_columns, left_inverse, multiply, rows_of
-from .errors import InputError
 
 Lists = Sequence[Sequence[int]]
 

@@ -1,6 +1,6 @@
 """Codes from the projective and Euclidean planes over GF(2^S)."""
 
-from .errors import check_integer
+from ..errors import check_integer
 from .graph import TannerGraph
 
 MAX_S = 5

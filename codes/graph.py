@@ -11,9 +11,9 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import InputError
 from .cycles import count_four_cycles, shortest_cycle
 from .encoder import Encoder
-from .errors import InputError
 
 MAX_NODES = 200_000
 MAX_EDGES = 4_000_000

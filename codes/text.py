@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .errors import InputError, warn
+from ..errors import InputError, warn
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|DIV/0!|[A-Z]{3,7}!)")
 # "5%" and "#DIV/0!" are cells that are no numbers, and must not pass for comments.

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError
-from .files import PathLike, read_text
+from ..errors import InputError
+from ..files import PathLike, read_text
 from .graph import Bits
 from .text import drop_title, integer_rows, split_lines, unpack_digits
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.errors import InputError, warn
 from ..codes.graph import TannerGraph
+from ..errors import InputError, warn
 from .lfsr import DrawPlan
 from .rates import select_bits, to_threshold
 from .table import FaultTable, read_fault_table

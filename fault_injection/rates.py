@@ -2,7 +2,7 @@
 
 import math
 
-from ..codes.errors import InputError, check_probability
+from ..errors import InputError, check_probability
 
 MAX_RESOLUTION = 32
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.errors import InputError, check_choice, check_integer, check_probability
-from ..codes.files import PathLike, read_text
 from ..codes.text import Line, drop_title, integer_rows, is_number, split_lines
+from ..errors import InputError, check_choice, check_integer, check_probability
+from ..files import PathLike, read_text
 
 SIGNATURE = "majlogic-fault-table"
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..codes.catalog import Code, load_code
 from ..codes.graph import TannerGraph
+from ..model.config import DEFAULT, DecoderConfig
 from .beats import Assembler, Splitter
-from .config import DEFAULT, DecoderConfig
 from .decoder import Decoder, core_latencies, fault_ports
 
 

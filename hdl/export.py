@@ -7,8 +7,8 @@ import sys
 from amaranth.back import rtlil
 from amaranth.lib import wiring
 
-from ..codes.caches import tool_environment
-from ..codes.errors import ToolError
+from ..caches import tool_environment
+from ..errors import ToolError
 from ..fault_injection.shared import CellLibrary
 
 # A full `proc` leaves no `always @*`, whose outputs Icarus holds at X under -g2012.

@@ -6,12 +6,12 @@ from typing import Any
 
 from amaranth.lib.wiring import In
 
-from ..codes.errors import InputError, check_integer
-from ..codes.files import PathLike, decode_text, read_text
 from ..codes.formats import OWN_JSON
 from ..codes.graph import TannerGraph
+from ..errors import InputError, check_integer
+from ..files import PathLike, decode_text, read_text
+from ..model.config import DecoderConfig
 from .axis import axis_ports, bus_shape, latencies
-from .config import DecoderConfig
 
 FORMAT = "majlogic-core"
 FORMAT_VERSION = 1

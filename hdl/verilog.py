@@ -7,14 +7,13 @@ import textwrap
 from amaranth.lib.wiring import In
 
 from ..codes.catalog import Code, load_code
-from ..codes.errors import InputError
-from ..codes.files import PathLike, read_text
 from ..codes.graph import TannerGraph
+from ..errors import InputError
+from ..files import PathLike, read_text
+from ..model.config import DEFAULT, DecoderConfig
 from .axis import AxisDecoder, axis_ports, bus_shape, latencies
-from .config import DEFAULT, DecoderConfig
 from .decoder import check_buildable
 from .export import export
-from .names import comment_text
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +50,7 @@ def _header(graph: TannerGraph, config: DecoderConfig) -> str:
     beats = bus_shape(graph, config)[1]
     cost = "its iterations plus one clock" if config.iterative else "one clock"
     facts = {
-        "Code": f"{comment_text(graph.name)}: n = {graph.n}, k = {graph.k}, {graph.m} checks, {graph.edges} edges",
+        "Code": f"{_comment_text(graph.name)}: n = {graph.n}, k = {graph.k}, {graph.m} checks, {graph.edges} edges",
         "Degrees": f"variables {_span(graph.variable_degrees.min(), graph.variable_degrees.max())}, "
         f"checks {_span(graph.check_degrees.min(), graph.check_degrees.max())}",
         "SHA-256": graph.digest,
@@ -97,3 +96,8 @@ def read_rtl(source: PathLike, graph: TannerGraph, config: DecoderConfig, *, for
         elif declared and (width := int(declared[1] or 0) + 1) != ports[name].shape:
             raise InputError(f"{source}: {name} has {width} bits, not {ports[name].shape}; {cure}")
     return verilog
+
+
+def _comment_text(text: str) -> str:
+    """Users' text, reduced to characters that can neither end a comment nor spell a tool's directive."""
+    return re.sub(r"[^A-Za-z0-9_.,:+=()-]", "_", text)[:80]

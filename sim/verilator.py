@@ -12,9 +12,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..codes.caches import cache_directory, digest, exclusive
-from ..codes.errors import InputError, ToolError
-from ..codes.files import write_file
+from ..caches import cache_directory, digest, exclusive
+from ..errors import InputError, ToolError
+from ..files import write_file
 
 log = logging.getLogger(__name__)
 

@@ -13,12 +13,12 @@ from amaranth.build.run import BuildPlan
 from amaranth.lib import cdc, io
 
 from ..codes.catalog import Code, load_code
-from ..codes.files import PathLike, make_directory, write_file
-from ..hdl.config import DEFAULT, DecoderConfig
+from ..files import PathLike, make_directory, write_file
 from ..hdl.emulator.protocol import BAUD
 from ..hdl.emulator.registers import design_id
 from ..hdl.emulator.top import MODULE, emulator_verilog
 from ..hdl.manifest import manifest_text
+from ..model.config import DEFAULT, DecoderConfig
 from .boards import clock_divider, clock_mhz, family_of, find_board, uart_number
 from .programmers import load_bitstream
 from .route import FitError, place_and_route, ways_to_shrink

@@ -11,7 +11,7 @@ from typing import Any
 
 from amaranth.vendor import LatticePlatform, SiliconBluePlatform
 
-from ..codes.errors import InputError, import_extra
+from ..errors import InputError, import_extra
 from .programmers import find_programmer
 from .route import FitError
 

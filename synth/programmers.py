@@ -8,7 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from ..codes.errors import ToolError, warn
+from ..errors import ToolError, warn
 
 log = logging.getLogger(__name__)
 

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from ..codes.catalog import Code, load_code
-from ..codes.errors import InputError
-from ..codes.files import PathLike, make_directory, write_file
 from ..codes.graph import TannerGraph
+from ..errors import InputError
+from ..files import PathLike, make_directory, write_file
 from ..hdl.axis import bus_shape, latencies
-from ..hdl.config import DEFAULT, DecoderConfig
 from ..hdl.decoder import core_latencies
 from ..hdl.export import export
 from ..hdl.verilog import to_verilog
+from ..model.config import DEFAULT, DecoderConfig
 from .route import Harness, place_and_route, ways_to_shrink
 from .targets import Target, find_target, measure
 from .tools import find_tool, run_yosys

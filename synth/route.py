@@ -11,11 +11,11 @@ from amaranth import Cat, ClockSignal, Instance, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..codes.errors import MajlogicError
-from ..codes.files import write_file
 from ..codes.graph import TannerGraph
+from ..errors import MajlogicError
+from ..files import write_file
 from ..hdl.axis import axis_ports
-from ..hdl.config import DecoderConfig
+from ..model.config import DecoderConfig
 from .tools import find_tool
 
 log = logging.getLogger(__name__)

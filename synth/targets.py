@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from ..codes.errors import check_choice
+from ..errors import check_choice
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..codes.caches import exclusive, tool_environment
-from ..codes.errors import ToolError, install_hint
-from ..codes.files import make_directory
+from ..caches import exclusive, tool_environment
+from ..errors import ToolError, install_hint
+from ..files import make_directory
 
 log = logging.getLogger(__name__)
 

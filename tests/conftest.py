@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from majlogic.caches import cache_directory
 from majlogic.cli import main
-from majlogic.codes.caches import cache_directory
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-import majlogic.codes
+import majlogic
 from majlogic.codes import TannerGraph, load_code
 from majlogic.fault_injection import FaultTable
 
@@ -42,7 +42,7 @@ def read(content, **options):
 
 def altered_copy(folder, file, old, new):
     """A folder for PYTHONPATH, with a copy of majlogic in which one text is replaced."""
-    shutil.copytree(Path(majlogic.codes.__file__).parent.parent, Path(folder, "majlogic"))
+    shutil.copytree(Path(majlogic.__file__).parent, Path(folder, "majlogic"))
     path = Path(folder, "majlogic", file)
     assert old in path.read_text()
     path.write_text(path.read_text().replace(old, new))

@@ -1,6 +1,6 @@
 """The layout, the manual and the examples."""
 
-import ast
+import importlib
 import re
 import shlex
 import subprocess
@@ -10,26 +10,37 @@ import tomllib
 import pytest
 from support import ROOT
 
+import majlogic
 from majlogic.cli.parser import build_parser
 from majlogic.hdl.emulator.registers import register_table
-from majlogic.sim.campaign.rows import COLUMNS
+from majlogic.model.traits import DECODERS
+from majlogic.sim.campaigns.rows import COLUMNS
 
-LAYERS = ["codes", "fault_injection", "hdl", "analysis", "synth", "sim", "cli"]
-SOURCES = [path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
+FOLDERS = ["base", "codes", "fault_injection", "model", "hdl", "analysis", "synth", "sim", "cli"]
+SOURCES = [path.relative_to(ROOT) for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_a_folder_imports_only_from_those_above_it():
-    for path in SOURCES:
-        for node in ast.walk(ast.parse((ROOT / path).read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level == len(path.parts):
-                for target in [node.module] if node.module else [alias.name for alias in node.names]:
-                    assert LAYERS.index(target.split(".")[0]) <= LAYERS.index(path.parts[0]), path
+def test_the_root_package_offers_every_public_name_lazily():
+    homes = [importlib.import_module(f"majlogic.{folder}") for folder in FOLDERS[1:]]
+    assert set(majlogic.__all__) == {name for home in homes for name in home.__all__} <= set(dir(majlogic))
+    assert all(getattr(majlogic, name) is getattr(home, name) for home in homes for name in home.__all__)
+    assert not hasattr(majlogic, "attach_nothing")
+    assert "numpy" not in subprocess.check_output(
+        [sys.executable, "-c", "import sys, majlogic; print(*sys.modules)"], text=True
+    )
+
+
+def test_each_decoder_is_one_file_in_each_implementation():
+    for folder in ("model", "hdl", "sim/engines"):
+        assert {traits.module for traits in DECODERS.values()} <= {
+            path.stem for path in (ROOT / folder).glob("decoders/*.py")
+        }
 
 
 def test_every_source_folder_is_packaged():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert set(listed) == {".".join(("majlogic", *path.parent.parts)) for path in SOURCES}
+    assert set(listed) == {".".join(("majlogic", *path.parent.parts)).removesuffix(".base") for path in SOURCES}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

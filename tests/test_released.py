@@ -17,7 +17,7 @@ from majlogic.hdl import DecoderConfig, read_manifest, to_verilog
 from majlogic.hdl.emulator.registers import design_id
 from majlogic.hdl.manifest import manifest_text
 from majlogic.sim import ber, read_results
-from majlogic.sim.counterexamples import read_counterexample
+from majlogic.synth.proofs.counterexamples import read_counterexample
 
 FIRST = ROOT / "tests" / "released" / "0.1.0"
 CHANGES = FaultTable(kind="changes", probabilities=(0, 0.005, 0.002, 0.01), beyond=(0.004, 0.02))

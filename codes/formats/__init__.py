@@ -7,8 +7,8 @@ until one layout accounts for all of them.
 import re
 from pathlib import Path
 
-from ..errors import InputError, check_choice, check_integer
-from ..files import PathLike, decode_text, read_bytes
+from ...errors import InputError, check_choice, check_integer
+from ...files import PathLike, decode_text, read_bytes
 from ..graph import MAX_NODES, TannerGraph
 from . import binary, labelled, matlab, workbook
 from .layouts import LAYOUTS, read_lines

@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import TannerGraph, check_size
 from ..text import Row
 from .grids import states_shape

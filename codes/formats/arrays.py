@@ -4,7 +4,7 @@ from typing import Any
 
 import scipy.sparse
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import MAX_EDGES, TannerGraph
 from ..text import Line
 from .grids import whole_rows

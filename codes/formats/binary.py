@@ -12,8 +12,8 @@ from typing import IO, Any
 import numpy as np
 import scipy.sparse
 
-from ..errors import InputError
-from ..files import MAX_FILE_BYTES
+from ...errors import InputError
+from ...files import MAX_FILE_BYTES
 from ..graph import TannerGraph, check_size
 from .arrays import read_array
 from .reading import Reading

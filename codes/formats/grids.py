@@ -1,6 +1,6 @@
 """Rectangles of numbers: dense H, bare base matrices, and qc files."""
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import TannerGraph, check_size
 from ..text import Line, Row, integer_rows, is_number, unpack_digits
 from .reading import Blocks, Reading

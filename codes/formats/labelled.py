@@ -7,7 +7,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import TannerGraph, check_size
 from ..text import Line, Row, integer_rows, split_lines
 from .arrays import read_array

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import TannerGraph
 from ..text import Line, Row, is_number
 from . import adjacency, alist, grids, pairs, standards

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..errors import InputError
+from ...errors import InputError
 from ..text import Line, is_number, strip_comments
 from .reading import Reading, UnknownFormat
 from .table import ZERO_BLOCK, is_data, is_mark

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import TannerGraph, check_size
 from .arrays import read_array
 from .binary import check_array, damage

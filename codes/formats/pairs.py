@@ -1,6 +1,6 @@
 """A row and a column for each 1 of H, perhaps followed by the value."""
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import TannerGraph, check_size
 from ..text import Row
 from .adjacency import has_repeats

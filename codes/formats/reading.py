@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ...errors import InputError, warn
 from ..constructions import lift
-from ..errors import InputError, warn
 from ..graph import TannerGraph
 
 ORIENTATIONS = ("rows-first", "columns-first")

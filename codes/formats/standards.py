@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from ..errors import InputError
+from ...errors import InputError
 from ..graph import TannerGraph
 from ..text import Line, Row, integer_rows, is_number
 from .reading import Blocks, Reading

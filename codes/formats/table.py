@@ -3,7 +3,7 @@
 import re
 from itertools import chain
 
-from ..errors import InputError
+from ...errors import InputError
 from ..text import QUOTES, Line, is_number, is_title, strip_comments
 from .reading import Reading
 

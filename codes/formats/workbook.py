@@ -4,8 +4,8 @@ import io
 import zipfile
 from typing import Any
 
-from ..errors import InputError
-from ..files import MAX_FILE_BYTES
+from ...errors import InputError
+from ...files import MAX_FILE_BYTES
 from ..graph import TannerGraph
 from ..text import Line, strip_comments
 from .binary import damage

@@ -7,9 +7,9 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+from ...errors import InputError, warn
+from ...files import MAX_FILE_BYTES, PathLike, write_file
 from ..catalog import Code, load_code
-from ..errors import InputError, warn
-from ..files import MAX_FILE_BYTES, PathLike, write_file
 from ..graph import TannerGraph
 
 

@@ -5,7 +5,8 @@ import json
 from typing import NamedTuple
 
 from ...codes.graph import TannerGraph
-from ..config import DecoderConfig
+from ...model.config import DecoderConfig
+from ...model.orders import ORDERS
 
 #: Raised whenever a register or a random stream changes, so that hosts refuse older bitstreams.
 EMULATOR_VERSION = 1
@@ -13,7 +14,6 @@ EMULATOR_VERSION = 1
 CHANNEL_RESOLUTION = 32
 COUNTER_BITS = 48
 SEED_BITS = 48
-ORDERS = ("random", "same", "alternate")
 DONE, OVERFLOW = 1, 2
 
 

@@ -9,10 +9,10 @@ from amaranth.hdl import Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...codes.errors import InputError
 from ...codes.graph import TannerGraph
+from ...errors import InputError
 from ...fault_injection.injectors import Clocking
-from ..config import DEFAULT, DecoderConfig
+from ...model.config import DEFAULT, DecoderConfig
 from ..decoder import ReseedableDecoder, check_buildable
 from ..export import export
 from .counters import Counters

@@ -14,7 +14,8 @@ from ...codes.words import to_int
 from ...fault_injection.injectors import Clocking, below, place_draws
 from ...fault_injection.lfsr import DrawPlan
 from ...fault_injection.planes import join, named, tree
-from .registers import CHANNEL_RESOLUTION, ORDERS, SEED_BITS
+from ...model.orders import ORDERS
+from .registers import CHANNEL_RESOLUTION, SEED_BITS
 
 # Every LFSR is stirred by this many bits of the sequence that a 48-bit LFSR makes from the seed. The expansion
 # makes even neighbouring seeds differ in many stirs.

@@ -15,10 +15,11 @@ from ...codes.graph import Bits
 from ...codes.words import from_int, to_int, to_text
 from ...fault_injection.gates import HISTORY_SYNDROME, HISTORY_WORD
 from ...hdl.axis import bus_shape, latencies
-from ..golden import Decoded, GoldenDecoder
+from ...model.golden import Decoded, GoldenDecoder
+from ...model.stimulus import noisy_words, threshold_for
 from .job import Findings, Job, share
 from .monitor import Monitor
-from .scenarios import Scenario, noisy_words, plan, threshold_for
+from .scenarios import Scenario, plan
 
 
 def _differences(got: int, expected: int) -> list[int]:

@@ -11,12 +11,13 @@ from cocotb.triggers import ClockCycles, with_timeout
 from cocotbext.uart import UartSink, UartSource
 
 from ...hdl.emulator import protocol
-from ...hdl.emulator.registers import ADDRESSES, CHANNEL_RESOLUTION, DONE, ORDERS, SEED_BITS, RunSettings, design_id
+from ...hdl.emulator.registers import ADDRESSES, CHANNEL_RESOLUTION, DONE, SEED_BITS, RunSettings, design_id
 from ...hdl.emulator.top import SIMULATION_DIVISOR
 from ...hdl.emulator.traffic import STIR_STEPS
-from ..golden_emulator import expected_counts
+from ...model.orders import ORDERS
+from ...model.stimulus import threshold_for
+from .golden_emulator import expected_counts
 from .job import Findings, Job, share
-from .scenarios import threshold_for
 
 _CLOCK_NS = 10
 _BIT_NS = _CLOCK_NS * SIMULATION_DIVISOR

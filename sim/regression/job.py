@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ...codes.graph import TannerGraph
-from ...hdl.config import DecoderConfig
 from ...hdl.manifest import manifest_text, read_manifest
+from ...model.config import DecoderConfig
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from cocotb.triggers import RisingEdge
 
 from ...codes.graph import Bits
 from ...codes.words import to_int
-from ...hdl.config import DecoderConfig
+from ...model.config import DecoderConfig
 from .job import Findings
 
 

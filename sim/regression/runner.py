@@ -9,15 +9,15 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ...codes.catalog import Code, load_code
-from ...codes.errors import InputError, ToolError, check_integer
-from ...codes.files import PathLike, make_directory, write_file
+from ...errors import InputError, ToolError, check_integer
+from ...files import PathLike, make_directory, write_file
 from ...hdl.axis import axis_ports
-from ...hdl.config import DEFAULT, DecoderConfig
 from ...hdl.decoder import check_buildable
 from ...hdl.emulator import top as emulator
 from ...hdl.verilog import read_rtl, to_verilog
+from ...model.config import DEFAULT, DecoderConfig
 from ...synth.netlist import simulation_netlist
-from ..counterexamples import read_counterexample
+from ...synth.proofs.counterexamples import read_counterexample
 from . import simulators
 from .job import Findings, Job
 

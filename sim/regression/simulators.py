@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ...codes.caches import cache_directory, digest, exclusive
-from ...codes.errors import ToolError, check_choice
+from ...caches import cache_directory, digest, exclusive
+from ...errors import ToolError, check_choice
 from ..verilator import CompileError, compile_model, find_verilator
 
 log = logging.getLogger(__name__)

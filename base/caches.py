@@ -1,0 +1,104 @@
+"""The one folder that holds every cache, what its entries are keyed by, and the locks on them."""
+
+import atexit
+import hashlib
+import logging
+import os
+import shutil
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from .errors import InputError, warn
+
+log = logging.getLogger(__name__)
+
+_PACKAGE = Path(__file__).parent
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:24]
+
+
+@cache
+def source_digest() -> str:
+    """Of all of majlogic's source. Equal copies agree wherever they lie, and with either line ending."""
+    files = [path for pattern in ("*.py", "*.cpp") for path in _PACKAGE.rglob(pattern)]
+    texts = {path.relative_to(_PACKAGE).as_posix(): path.read_bytes().replace(b"\r\n", b"\n") for path in files}
+    return digest(sorted(texts.items()))
+
+
+def _writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+@cache
+def _stand_in(usual: str) -> str:
+    """Private and fresh: a cache holds programs, so a name that others could guess would be unsafe."""
+    warn(f"{usual} cannot be written, so nothing compiled is kept; set MAJLOGIC_CACHE to a folder that can")
+    folder = tempfile.mkdtemp(prefix="majlogic-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def cache_directory(*parts: str) -> Path:
+    chosen = os.environ.get("MAJLOGIC_CACHE")
+    root = chosen or platformdirs.user_cache_dir("majlogic")
+    if _writable(folder := Path(root).resolve().joinpath(*parts)):
+        return folder
+    if chosen or not _writable(folder := Path(_stand_in(root), *parts)):
+        raise InputError(f"cannot write the cache {folder}; set MAJLOGIC_CACHE to a folder that can be written")
+    return folder
+
+
+def tool_environment() -> dict[str, str]:
+    """For the WebAssembly tools, which would otherwise keep their machine code in the home folder."""
+    yowasp = os.environ.get("YOWASP_CACHE_DIR") or str(cache_directory("yowasp"))
+    return os.environ | {"YOWASP_CACHE_DIR": yowasp, "XDG_CACHE_HOME": str(cache_directory())}
+
+
+def try_lock(path: Path) -> Any:
+    """A held lock, or None if someone else has it. Where files cannot be locked, the file's existence is the lock."""
+    warnings.filterwarnings("ignore", "only soft file lock|flock not supported")
+    import filelock
+
+    try:
+        try:
+            lock: Any = filelock.FileLock(path)
+            lock.acquire(blocking=False)
+        except filelock.Timeout:
+            raise
+        except (OSError, NotImplementedError):
+            path.unlink(missing_ok=True)
+            lock = filelock.SoftFileLock(f"{path}-held")
+            lock.acquire(blocking=False)
+    except filelock.Timeout:
+        return None
+    return lock
+
+
+@contextmanager
+def exclusive(directory: Path) -> Iterator[None]:
+    """Wait until no other process or thread works in `directory`."""
+    start, told = time.monotonic(), False
+    while (lock := try_lock(directory / ".lock")) is None:
+        if not told and time.monotonic() - start > 5:
+            log.info("waiting for another run; if there is none, delete the .lock files in %s", directory)
+            told = True
+        time.sleep(0.05)
+    try:
+        yield
+    finally:
+        lock.release()

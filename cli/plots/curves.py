@@ -1,0 +1,95 @@
+"""`plot`: a results file as curves, with uncertainty bands and theory."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, check_choice
+from ...files import PathLike
+from ...sim.campaigns.results import read_results
+from .drawing import COLOURS, MARKERS, P_LABEL, Line2D, Patch, column, image_format_of, literal, new_figure, save
+
+Rows = list[dict[str, Any]]
+
+
+def plot(results: PathLike, image: PathLike, *, metric: str = "ber") -> Path:
+    """Draw "ber" or "fer" against p, or against ε if only that varies, as PNG, SVG or PDF."""
+    check_choice("--metric", metric, ("ber", "fer"))
+    image_format_of(image)
+    rows = read_results(results)
+    if not rows:
+        raise InputError(f"{results} holds no finished batch yet; run `ber` with -o on it")
+    by_eps = len({f"{row['p']:.5g}" for row in rows}) == 1 and len({row["eps"] for row in rows}) > 1
+    x, other = ("eps", "p") if by_eps and all(row["eps"] is not None for row in rows) else ("p", "eps")
+    curves = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row[other] or 0):
+        curves[row["series"], f"{row[other] or 0:.5g}"].append(row)
+    names = [_names(curve[0], other, metric) for curve in curves.values()]
+    shared = [name for name in names[0] if all(name in others for others in names)]
+    figure, (axes,) = new_figure()
+    legend: list[tuple[Any, str]] = []
+    for i, (curve, own) in enumerate(zip(curves.values(), names, strict=True)):
+        style: dict[str, Any] = {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
+        draw_curve(axes, sorted(curve, key=lambda row: row[x]), x, metric, **style)
+        legend.append(
+            (Line2D([], [], linestyle="", **style), ", ".join(n for n in own if n not in shared) or "measured")
+        )
+    legend.append((Patch(color="0.5", alpha=0.25), "95% confidence"))
+    if metric == "ber" and any(row["theory"] for row in rows):
+        legend.append((Line2D([], [], color="0.3"), "closed form"))
+    if any(not row["frame_errors"] for row in rows):
+        legend.append(
+            (Line2D([], [], color="0.3", marker="v", fillstyle="none", linestyle=""), "no errors: upper bound")
+        )
+    positive = [row[x] for row in rows if row[x] > 0]
+    if len(positive) == len(rows):
+        axes.set_xscale("log")
+    elif positive:  # a logarithmic axis that has room for 0
+        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(min(positive))), linscale=0.4)
+    axes.set(yscale="log", ylabel={"ber": "bit error rate", "fer": "frame error rate"}[metric])
+    axes.set_xlabel(P_LABEL if x == "p" else r"gate failure probability $\varepsilon$")
+    axes.set_title(literal(", ".join(shared)), fontsize="medium", wrap=True)
+    handles, labels = [handle for handle, _ in legend], [literal(label) for _, label in legend]
+    if len(legend) > 8:
+        figure.set_figwidth(10)
+        figure.legend(handles, labels, loc="outside right upper", fontsize="small")
+    else:
+        axes.legend(handles, labels, fontsize="small")
+    return save(figure, image)
+
+
+def _names(row: dict[str, Any], other: str, metric: str) -> list[str]:
+    names = [row["code"], row["decoder"], row["options"], f"{row['faults']} faults".replace("none", "no")]
+    names += [
+        row["injector"] + " (approximate)" * (metric in row["approximate"]),
+        f"{row['order']} codewords",
+        f"{row['engine']} engine",
+    ]
+    if other == "p" or (row["eps"] is not None and row["faults"] != "none"):
+        names.append(f"{'ε' if other == 'eps' else 'p'} = {row[other]:.4g}")
+    return [name for name in names if name]
+
+
+def draw_curve(axes: Any, rows: Rows, x: str, metric: str, *, color: str, marker: str, alone: bool = True) -> None:
+    """Points with their intervals. Unless `alone`, the caller draws the curve, and no band joins them."""
+    seen = [row for row in rows if row["frame_errors"]]
+    unseen = [row for row in rows if not row["frame_errors"]]
+    known = [row for row in rows if row["theory"]] if metric == "ber" else []
+    bounds = (column(seen, x), column(seen, f"{metric}_low"), column(seen, f"{metric}_high"))
+    axes.vlines(*bounds, color=color, linewidth=0.8)
+    axes.plot(
+        column(seen, x), column(seen, metric), color=color, marker=marker, markersize=5, linestyle="" if known else ":"
+    )
+    axes.plot(column(unseen, x), column(unseen, f"{metric}_high"), "v", color=color, fillstyle="none")
+    if alone:
+        axes.fill_between(*bounds, color=color, alpha=0.2, linewidth=0)
+        axes.plot(
+            column(known, x),
+            column(known, "theory"),
+            color=color,
+            linewidth=1.2,
+            marker="_" if len(known) == 1 else "",
+            markersize=16,
+        )

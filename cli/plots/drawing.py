@@ -1,0 +1,60 @@
+"""The look that all pictures share, and how they are saved."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+from ...caches import cache_directory
+from ...errors import InputError
+from ...files import PathLike, write_file
+from ..console import printable
+
+# Matplotlib reads this as it is imported, so the other modules take its classes from here.
+os.environ.setdefault("MPLCONFIGDIR", str(cache_directory("matplotlib")))
+
+import matplotlib as mpl
+from matplotlib.figure import Figure as Figure
+from matplotlib.lines import Line2D as Line2D
+from matplotlib.patches import Patch as Patch
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^PX*h"
+
+P_LABEL = "channel error probability $p$"
+
+# Without dates, the same data give the same file.
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+IMAGE_FORMATS = tuple(_METADATA)
+
+
+def image_format_of(path: PathLike) -> str:
+    if (kind := Path(path).suffix.lower()[1:]) not in IMAGE_FORMATS:
+        raise InputError(f"{path}: the extension chooses the format; use .png, .svg or .pdf")
+    return kind
+
+
+def literal(text: str) -> str:
+    """Users' text, which Matplotlib must not take for mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def column(rows: list[dict[str, Any]], key: str) -> list[float]:
+    return [row[key] for row in rows]
+
+
+def new_figure(panels: int = 1) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(2.4 + 4.6 * panels, 4.8), layout="constrained")
+    axes = list(figure.subplots(1, panels, squeeze=False)[0])
+    for panel in axes:
+        panel.grid(color="0.88", linewidth=0.6)
+        panel.set_axisbelow(True)
+    return figure, axes
+
+
+def save(figure: Figure, path: PathLike) -> Path:
+    kind, image = image_format_of(path), io.BytesIO()
+    with mpl.rc_context({"svg.hashsalt": "majlogic", "pdf.fonttype": 42}):
+        figure.savefig(image, format=kind, dpi=150, metadata=_METADATA[kind])
+    return write_file(path, image.getvalue())

@@ -1,0 +1,152 @@
+"""`figures`: the paper's plots with the corrections beside them, and one plot of measurements."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
+from ...codes import load_code
+from ...errors import check_choice, check_integer
+from ...files import PathLike
+from ...sim.campaigns.sweep import ber
+from .curves import draw_curve
+from .drawing import COLOURS, IMAGE_FORMATS, MARKERS, P_LABEL, Figure, Line2D, column, new_figure, save
+
+log = logging.getLogger(__name__)
+
+
+def _key(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=label, **{"color": "0.3", **style})
+
+
+def _ber_bounds() -> Figure:
+    figure, panels = new_figure(2)
+    p = np.geomspace(1e-3, 5e-2, 40)
+    styles = {0.0: "-", 1e-3: "--", 1e-2: ":"}
+    for axes, family, title in zip(panels, ("ag", "pg"), ("Affine", "Projective"), strict=True):
+        keys = []
+        for s, colour in zip((2, 3, 4), COLOURS, strict=False):
+            graph = load_code(f"{family}:{s}")
+            keys.append(_key(f"{graph.name} ({graph.n},{graph.k})", color=colour))
+            for eps, style in styles.items():
+                rows = analyze(graph, p=p, eps=eps)
+                axes.loglog(p, column(rows, "paper_upper"), style, color=colour, linewidth=1.3)
+                axes.loglog(p[::6], column(rows, "worst")[::6], ".", color=colour, markersize=4)
+        keys += [_key(rf"paper's bound, $\varepsilon$ = {eps:g}", linestyle=style) for eps, style in styles.items()]
+        axes.legend(handles=[*keys, _key("exact worst case", linestyle="", marker=".")], fontsize="small")
+        axes.set(xlabel=P_LABEL, ylabel="bit error rate", title=f"{title} planes, OS-MAJ under GOS")
+    return figure
+
+
+def _data_dependence() -> Figure:
+    figure, (axes,) = new_figure()
+    p = np.geomspace(1e-3, 1e-1, 50)
+    keys = []
+    for degrees, colour in zip(((3, 6), (4, 4), (5, 4), (5, 5), (9, 9)), COLOURS, strict=False):
+        rows = analyze(degrees=degrees, p=p, eps=0.01)
+        axes.loglog(p, column(rows, "paper_factor"), "--", color=colour)
+        axes.loglog(p, np.divide(column(rows, "worst"), column(rows, "best")), color=colour, linewidth=1)
+        keys.append(_key(rf"$\gamma$ = {degrees[0]}, $\rho$ = {degrees[1]}", color=colour))
+    axes.legend(
+        handles=[*keys, _key("exact: worst / best"), _key("paper: upper / lower", linestyle="--")], fontsize="small"
+    )
+    axes.set(
+        xlabel=P_LABEL,
+        ylabel="data-dependence factor $F$",
+        title=r"How much the codewords matter, $\varepsilon$ = 0.01",
+    )
+    return figure
+
+
+def _measured(max_frames: int) -> Figure:
+    figure, (axes,) = new_figure()
+    graph, points, p = load_code("eg:2"), np.geomspace(0.005, 0.16, 6), np.geomspace(0.0045, 0.18, 60)
+    orders = {
+        "alternate": ("worst", "alternating complements"),
+        "random": ("random", "random codewords"),
+        "same": ("best", "one repeated codeword"),
+    }
+    measured = {
+        order: ber(graph, p=points, eps=0.1, order=order, max_frames=max_frames, max_errors=50_000) for order in orders
+    }
+    rows = analyze(graph, p=p, eps=measured["same"][0]["eps"])
+    keys: list[Any] = []
+    for (order, (rate, label)), colour, marker in zip(
+        orders.items(), (COLOURS[1], COLOURS[2], COLOURS[0]), MARKERS, strict=False
+    ):
+        axes.loglog(p, column(rows, rate), color=colour, linewidth=1.2)
+        draw_curve(axes, measured[order], "p", "ber", color=colour, marker=marker, alone=False)
+        keys.append(_key(f"measured: {label}", color=colour, marker=marker, linestyle=""))
+    interval = (column(rows, "paper_lower"), column(rows, "paper_upper"))
+    band = axes.fill_between(
+        p, *interval, color="0.85", linewidth=0, zorder=0.8, label="the paper's interval (Lemma 3)"
+    )
+    axes.legend(handles=[*keys, _key("exact rates"), band], fontsize="small", loc="lower right")
+    axes.set(
+        xlabel=P_LABEL,
+        ylabel="bit error rate",
+        title=r"OS-MAJ on the (15,7) code under GOS faults, $\varepsilon$ = 0.1",
+    )
+    return figure
+
+
+def _tolerable_fraction() -> Figure:
+    figure, (axes,) = new_figure()
+    for rho, colour in zip((8, 12, 16, 24, 32), COLOURS, strict=False):
+        best = tolerable_fraction(rho) or 0
+        faults = np.linspace(0, best / np.sqrt(2), 20)
+        axes.plot(
+            100 * faults,
+            [100 * (tolerable_fraction(rho, f) or 0) for f in faults],
+            color=colour,
+            label=rf"$\rho$ = {rho}",
+        )
+    axes.set(
+        xlabel=r"failing gates in the first iteration, $C_{XOR}/n$ (%)", ylabel="tolerable channel errors (% of $n$)"
+    )
+    axes.set(xlim=0, ylim=0, title="The most that Theorem 2 can guarantee")
+    axes.legend(fontsize="small")
+    return figure
+
+
+def _guaranteed_errors() -> Figure:
+    figure, panels = new_figure(2)
+    gammas = range(8, 41)
+    for axes, gate_faults in zip(panels, (0, 3), strict=True):
+        keys = []
+        for girth, colour in zip((8, 10, 12, 14), COLOURS, strict=False):
+            for moore, style in ((True, "-"), (False, "--")):
+                errors = [theorem3(gamma, girth, gate_faults, moore=moore) or np.nan for gamma in gammas]
+                axes.semilogy(gammas, errors, style, color=colour, drawstyle="steps-mid", linewidth=1.2)
+            keys.append(_key(f"girth {girth}", color=colour))
+        one_step = [os_maj_guarantee(gamma, 6, gate_faults) for gamma in gammas]
+        axes.semilogy(gammas, one_step, ":", color="black", drawstyle="steps-mid")
+        keys += [
+            _key("Theorem 3, Moore bound"),
+            _key("Theorem 3, as printed", linestyle="--"),
+            _key("OS-MAJ", color="black", linestyle=":"),
+        ]
+        axes.legend(handles=keys, fontsize="small", loc="upper left", ncols=2)
+        axes.set(xlabel=r"variable degree $\gamma$", ylabel="errors sure to be corrected", ylim=(0.8, 1500))
+        axes.set_title(f"$C_{{XOR}}$ = {gate_faults}")
+    return figure
+
+
+def figures(output: PathLike, *, image_format: str = "png", max_frames: int = 10_000_000) -> list[Path]:
+    """Draw all figures into the folder `output`. `max_frames` limits each measured point."""
+    check_choice("--image-format", image_format, IMAGE_FORMATS)
+    check_integer("--max-frames", max_frames, 1)
+    drawings = {
+        "ber_bounds": _ber_bounds,
+        "data_dependence": _data_dependence,
+        "measured": lambda: _measured(max_frames),
+        "tolerable_fraction": _tolerable_fraction,
+        "guaranteed_errors": _guaranteed_errors,
+    }
+    paths = []
+    for name, draw in drawings.items():
+        log.info("drawing %s", name)
+        paths.append(save(draw(), Path(output, f"{name}.{image_format}")))
+    return paths

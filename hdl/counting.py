@@ -1,0 +1,61 @@
+"""Counting in bit planes, with one bit for each variable of a tile. `columns[i]` holds the bits of weight 2^i."""
+
+from amaranth import Const, Module
+from amaranth.hdl import Value
+
+from ..fault_injection.planes import named
+
+
+def compressions(bits: int) -> int:
+    """The rounds of `compress` that leave at most three bits in each column."""
+    heights, rounds = [bits], 0
+    while max(heights) > 3:
+        adders = [height // 3 for height in heights]
+        heights = [h - 2 * a + carries for h, a, carries in zip([*heights, 0], [*adders, 0], [0, *adders], strict=True)]
+        rounds += 1
+    return rounds
+
+
+def compress(m: Module, columns: list[list[Value]]) -> list[list[Value]]:
+    """One round of carry-save addition. Plain logic maps to far fewer LUTs than `+` does."""
+    result: list[list[Value]] = [[] for _ in range(len(columns) + 1)]
+    for weight, column in enumerate(columns):
+        whole = len(column) - len(column) % 3
+        for a, b, c in zip(column[:whole:3], column[1::3], column[2::3], strict=False):
+            result[weight].append(named(m, "vote_sum", a ^ b ^ c))
+            result[weight + 1].append(named(m, "vote_carry", (a & b) | (c & (a | b))))
+        result[weight] += column[whole:]
+    return result if result[-1] else result[:-1]
+
+
+class Count:
+    """A number held as columns, compared with constants."""
+
+    def __init__(self, m: Module, columns: list[list[Value]], width: int) -> None:
+        while max(map(len, columns), default=0) > 3:
+            columns = compress(m, columns)
+        self._m, self._columns, self._width = m, columns, width
+        self._known: dict[tuple[int, int], Value] = {}
+
+    def at_least(self, limit: int, height: int | None = None) -> Value:
+        """Whether the lowest `height` columns add up to `limit` or more."""
+        height = len(self._columns) if height is None else height
+        if limit <= 0:
+            return ~Const(0, self._width)
+        if limit > sum(len(column) << weight for weight, column in enumerate(self._columns[:height])):
+            return Const(0, self._width)
+        if (limit, height) not in self._known:
+            weight = 1 << height - 1
+            result = self.at_least(limit, height - 1)
+            for ones, reached in enumerate(_unary(self._columns[height - 1]), 1):
+                result = result | (reached & self.at_least(limit - ones * weight, height - 1))
+            self._known[limit, height] = named(self._m, f"at_least_{limit}", result)
+        return self._known[limit, height]
+
+
+def _unary(bits: list[Value]) -> list[Value]:
+    """Whether at least one, two and three of the bits are set."""
+    if len(bits) == 3:
+        a, b, c = bits
+        return [a | b | c, (a & b) | (c & (a | b)), a & b & c]
+    return [bits[0] | bits[1], bits[0] & bits[1]] if len(bits) == 2 else bits

@@ -1,0 +1,16 @@
+"""One-step majority: each bit takes the value that a quorum of its estimates gives."""
+
+import numpy as np
+
+from ...codes.graph import Bits
+from ..rule import WordState
+
+
+class Rule(WordState):
+    def update(self, estimates: Bits) -> None:
+        degrees, ones = self.graph.variable_degrees, self.count(estimates)
+        quorum = degrees // 2 + 1 + self.config.margin
+        self.word = np.where(ones >= quorum, 1, np.where(degrees - ones >= quorum, 0, self.on_tie())).astype(np.uint8)
+
+    def on_tie(self) -> Bits:
+        return self.received

@@ -1,0 +1,163 @@
+"""The golden model: the decoder as the paper describes it, bit-exact with the hardware.
+
+It shares the graph, the configuration and the plan of random draws with the generator, and no decoding logic.
+Where the hardware counts disagreements and remembers a syndrome, this counts votes and remembers inputs.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..codes.catalog import Code, load_code
+from ..codes.graph import Bits
+from ..codes.words import as_words
+from ..errors import InputError, check_integer
+from ..fault_injection.lfsr import LfsrModel
+from ..fault_injection.rates import select_bits
+from .config import DEFAULT, DecoderConfig
+from .rule import WordState
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """`satisfied`: all checks hold. `faults` has a row for each iteration, with 1 for each inverted gate."""
+
+    word: Bits
+    iterations: int
+    satisfied: bool
+    faults: Bits
+
+
+class GoldenDecoder:
+    """A core's state: gate history and random source. Both run on from one word to the next."""
+
+    def __init__(self, code: Code, config: DecoderConfig = DEFAULT) -> None:
+        self.graph = load_code(code)
+        self.config = config
+        self._setup = config.fault_setup(self.graph)
+        self._rule = config.traits.load(__package__).Rule
+        self._table = self._setup.table_entries()
+        # For a table: the edges whose gates have each number of inputs, and those inputs.
+        self._gates = {}
+        for size in self._table:
+            edges = np.flatnonzero(self.graph.check_degrees[self.graph.edge_check] == size + 1)
+            self._gates[size] = (
+                edges,
+                np.array([self.graph.gate_inputs(edge) for edge in edges.tolist()], dtype=np.int64),
+            )
+        self.reset()
+
+    def reset(self, history: ArrayLike = ()) -> None:
+        """Start again. `history` holds the words of earlier steps, latest first; the rest are zero."""
+        depth = self._setup.history_depth
+        given = list(as_words(history, self.graph.n, "history")) if np.size(history) else []
+        zeros = [np.zeros(self.graph.n, dtype=np.uint8)] * depth
+        self._history = deque((given + zeros)[:depth], maxlen=depth)
+        self._source = LfsrModel(self._setup.plan) if self._setup.drawn else None
+
+    def decode(self, word: ArrayLike, *, threshold: int = 0, requests: Iterable[ArrayLike] | None = None) -> Decoded:
+        """Decode one word. `threshold` is the port fault_threshold.
+
+        With the external injector, each iteration takes the next item of `requests`: a bit for each edge.
+        """
+        config = self.config
+        if np.ndim(word) != 1:
+            raise InputError(f"decode takes one word, a row of {self.graph.n} bits; call it for each")
+        (received,) = as_words(word, self.graph.n)
+        check_integer("threshold", threshold, 0, 2 ** (config.resolution + 1) - 1)
+        if requests is not None and config.faulty and not config.external:
+            raise InputError("requests are taken only with injector='external'")
+        external = repeat(np.zeros(self.graph.edges)) if requests is None else iter(requests)
+        state: WordState = self._rule(self.graph, config, received)
+        faults: list[Bits] = []
+        while len(faults) < config.max_iterations and not (config.stops_early and self._satisfies(state.word)):
+            x = state.word
+            ideal = self._ideal_outputs(x)
+            inverted = self._failing_gates(x, ideal, threshold, external)
+            if config.settle and not faults:
+                inverted = np.zeros_like(inverted)
+            faults.append(inverted)
+            self._history.appendleft(x)
+            state.update(ideal ^ inverted)
+        fault_rows = np.array(faults, dtype=np.uint8).reshape(len(faults), self.graph.edges)
+        return Decoded(state.word.copy(), len(faults), self._satisfies(state.word), fault_rows)
+
+    def _ones_in_checks(self, x: Bits) -> NDArray[np.int64]:
+        graph = self.graph
+        return np.bincount(graph.edge_check[x[graph.edge_variable] == 1], minlength=graph.m)
+
+    def _satisfies(self, x: Bits) -> bool:
+        return not (self._ones_in_checks(x) % 2).any()
+
+    def _ideal_outputs(self, x: Bits) -> Bits:
+        """For each edge (c, v), the XOR of the bits of c other than v."""
+        others = self._ones_in_checks(x)[self.graph.edge_check] - x[self.graph.edge_variable]
+        return (others % 2).astype(np.uint8)
+
+    def _failing_gates(self, x: Bits, ideal: Bits, threshold: int, external: Iterator[ArrayLike]) -> Bits:
+        if not self.config.faulty:
+            return np.zeros_like(ideal)
+        limits = self._table_limits(x) if self._table else None
+        if self._source is None:
+            given = next(external, None)
+            if given is None:
+                raise InputError("requests ran out; give one row for each iteration")
+            requested = as_words(given, self.graph.edges, "requests")[0] & (True if limits is None else limits > 0)
+        else:
+            requested = self._draw_requests(self._source, threshold if limits is None else limits)
+        if self.config.faults == "gos":
+            requested = requested & (ideal != self._ideal_outputs(self._history[0]))
+        return requested.astype(np.uint8)
+
+    def _draw_requests(self, source: LfsrModel, limit: int | NDArray[np.int64]) -> NDArray[np.bool_]:
+        draws = source.draws()
+        source.step()
+        if self.config.injector == "per-gate":
+            return draws < limit
+        # The top bits of a check's draw pick a place in the check; the others meet the threshold.
+        check = self.graph.edge_check
+        place = np.arange(self.graph.edges) - np.searchsorted(check, check)
+        picked, rest = np.divmod(draws[check], 2 ** (self.config.resolution - select_bits(self._setup.gates_per_draw)))
+        return np.asarray((picked == place) & (rest < limit))
+
+    def _table_limits(self, x: Bits) -> NDArray[np.int64]:
+        """Each gate's entry in the table, from its last M input vectors (paper, III-A)."""
+        limits = np.zeros(self.graph.edges, dtype=np.int64)
+        for size, (edges, inputs) in self._gates.items():
+            vectors = [word[inputs] for word in (x, *self._history)]
+            if self._setup.table is not None and self._setup.table.kind == "changes":
+                index = (vectors[0] != vectors[1]).sum(axis=1)
+            else:
+                index = np.hstack(vectors) @ (1 << np.arange(size * len(vectors)))
+            limits[edges] = self._table[size][index]
+        return limits
+
+
+class ReseedableGolden(GoldenDecoder):
+    """The counterpart of the emulator's core."""
+
+    def stir(self, bit: bool) -> None:
+        if self._source is not None:
+            self._source.step(bit)
+
+
+def decode(
+    code: Code,
+    words: ArrayLike,
+    config: DecoderConfig = DEFAULT,
+    *,
+    eps: float = 0.0,
+    requests: Iterable[ArrayLike] | None = None,
+) -> list[Decoded]:
+    """What a core gives for `words`, sent after a reset. ε is rounded to the core's resolution.
+
+    `requests` is for the external injector, and runs on from word to word.
+    """
+    golden = GoldenDecoder(code, config)
+    threshold = config.threshold(golden.graph, eps)
+    stream = None if requests is None else iter(requests)
+    return [golden.decode(word, threshold=threshold, requests=stream) for word in as_words(words, golden.graph.n)]

@@ -1,0 +1,27 @@
+"""Inputs that exercise a decoder, for the plain bench and the regression."""
+
+import numpy as np
+
+from ..codes.graph import Bits, TannerGraph
+from ..fault_injection.rates import select_bits
+from .config import DecoderConfig
+
+
+def threshold_for(graph: TannerGraph, config: DecoderConfig, eps: float) -> int:
+    """A threshold near ε that is not 0 unless ε is. Below 1, ε is scaled to the injector's range."""
+    if not config.has_threshold:
+        return 0
+    shared = select_bits(config.fault_setup(graph).gates_per_draw) if eps < 1 else 0
+    return int(np.ceil(eps * 2 ** (config.resolution - shared)))
+
+
+def noisy_words(graph: TannerGraph, order: str, count: int, rng: np.random.Generator) -> Bits:
+    """Codewords with noise from none to hopeless, so that votes land on both sides of every threshold."""
+    if order == "alternate":
+        sent = np.outer(np.arange(count) % 2, graph.encoder.heavy_codeword)
+    else:
+        sent = graph.encoder.random_codewords(1 if order == "same" else count, rng)
+    gamma, rho = graph.variable_degrees.max(), graph.check_degrees.max()
+    levels = [1 / graph.n, gamma / 2 / graph.n, 0.0, 0.3 / rho, gamma / graph.n, 0.5]
+    p = np.resize(levels, count)[:, None]
+    return np.asarray(sent ^ (rng.random((count, graph.n)) < p), dtype=np.uint8)

@@ -1,1 +1,0 @@
-"""Error-rate campaigns: the engines, their scheduling and the results file."""

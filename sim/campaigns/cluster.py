@@ -1,0 +1,88 @@
+"""Batches on a Dask cluster. No count is taken from a worker whose majlogic differs from ours."""
+
+import logging
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ...caches import source_digest
+from ...errors import ToolError, import_extra
+from .workers import Workers
+
+log = logging.getLogger(__name__)
+
+
+def _guard() -> Callable[[str, bytes], tuple[str, Any]]:
+    """A nested function travels whole, so it also runs where majlogic is missing or is another version.
+
+    The work itself is opaque bytes until the source is known to match, so the scheduler needs no majlogic.
+    """
+
+    def majlogic_batch(expected: str, work: bytes) -> tuple[str, Any]:
+        import importlib
+        import pickle
+        import socket
+
+        try:
+            importlib.import_module("majlogic")
+            try:
+                found = importlib.import_module("majlogic.caches").source_digest()
+            except (ImportError, AttributeError):
+                found = None
+            if found != expected:
+                return f"a worker on {socket.gethostname()} has a different copy of majlogic", None
+            function, arguments = pickle.loads(work)
+            try:
+                return "", pickle.dumps(function(*arguments))
+            except importlib.import_module("majlogic.errors").MajlogicError as error:
+                return f"a worker on {socket.gethostname()} failed ({error})", None
+        except ImportError as error:
+            return f"a worker on {socket.gethostname()} lacks the package {error.name}", None
+
+    return majlogic_batch
+
+
+def _opened(reply: tuple[str, Any]) -> Any:
+    problem, result = reply
+    if problem:
+        raise ToolError(f"{problem}; install the same majlogic as here on every worker, and restart the workers")
+    return pickle.loads(result)
+
+
+class _Batch:
+    def __init__(self, future: Any) -> None:
+        self._future = future
+        self.cancel = future.cancel
+
+    def result(self) -> Any:
+        return _opened(self._future.result())
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """The scheduler reruns the batches of a lost worker, which gives the same counts."""
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ToolError(f"no Dask scheduler answers at {address} ({error}); start one with `dask scheduler`") from error
+    guard = _guard()
+
+    def slots() -> int:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            log.info("the cluster has no workers; waiting for one")
+        return max(int(threads), 1)
+
+    def submit(function: Callable[..., Any], *arguments: Any) -> _Batch:
+        return _Batch(client.submit(guard, source_digest(), pickle.dumps((function, arguments)), pure=False))
+
+    try:
+        with client:
+            # Those that are there now are refused before any work; each batch checks again, for those that join.
+            for reply in client.run(guard, source_digest(), pickle.dumps((int, ())), on_error="ignore").values():
+                _opened(reply)
+            yield Workers(submit, slots)
+    except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+        raise ToolError(f"the cluster at {address} failed ({error}); check that it is up, then run again") from error

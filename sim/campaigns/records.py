@@ -1,0 +1,64 @@
+"""A finished batch, and the totals of a point as users see them."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...model.traits import DECODERS
+from ..counts import Counts
+from .intervals import binomial_interval, bit_error_interval
+
+
+@dataclass(frozen=True)
+class Point:
+    """What a results file says about a task. docs/formats.md explains each field."""
+
+    task: str
+    series: str
+    code: str
+    n: int
+    decoder: str
+    faults: str
+    injector: str
+    options: str
+    order: str
+    engine: str
+    p: float
+    eps: float | None
+    distance: int | None
+    theory: float | None
+    theory_error: float | None
+
+
+@dataclass(frozen=True)
+class Record:
+    point: Point
+    seed: int
+    batch: int
+    counts: Counts
+    seconds: float
+
+
+def total(records: Iterable[Record]) -> Counts:
+    return sum((record.counts for record in records), Counts())
+
+
+def summarise(point: Point, records: list[Record]) -> dict[str, Any]:
+    counts = total(records)
+    ber_low, ber_high = bit_error_interval(counts, point.n)
+    fer_low, fer_high = binomial_interval(counts.frame_errors, counts.frames)
+    iterative = point.decoder not in DECODERS or DECODERS[point.decoder].iterative
+    approximate = ["fer", "undetected"] + ["ber", "mean_iterations"] * iterative
+    return {
+        **asdict(point),
+        **asdict(counts),
+        "ber": counts.bit_errors / (counts.frames * point.n),
+        "ber_low": ber_low,
+        "ber_high": ber_high,
+        "fer": counts.frame_errors / counts.frames,
+        "fer_low": fer_low,
+        "fer_high": fer_high,
+        "mean_iterations": counts.iterations / counts.frames,
+        "seconds": sum(record.seconds for record in records),
+        "approximate": approximate if point.injector == "per-check" else [],
+    }

@@ -1,0 +1,176 @@
+"""Machine code for one decoder on one set of degrees, written with Python's operators and compiled by LLVM.
+
+A Numba loop cannot keep a counter of unknown width in registers, and compiles too slowly to be specialised.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import binding, ir
+
+from .lanes import WORDS, host_cpu
+
+_WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, WORDS)
+
+#: Longer runs of edges become loops.
+MAX_UNROLLED = 32
+
+_compiling = threading.Lock()
+
+
+class Bits:
+    """One bit of each lane. Constants are folded away here, so unused digits of a number cost nothing."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.value = builder, value
+
+    def __and__(self, other: Bits) -> Bits:
+        if self is ZERO or other is ONE or self is other:
+            return self
+        return other if other is ZERO or self is ONE else self.apply("and_", other.value)
+
+    def __or__(self, other: Bits) -> Bits:
+        if self is ONE or other is ZERO or self is other:
+            return self
+        return other if other is ONE or self is ZERO else self.apply("or_", other.value)
+
+    def __xor__(self, other: Bits) -> Bits:
+        if self is other:
+            return ZERO
+        if self is ZERO or other is ZERO:
+            return other if self is ZERO else self
+        return other.apply("xor", self.value) if self is ONE else self.apply("xor", other.value)
+
+    def __invert__(self) -> Bits:
+        return self ^ ONE
+
+    def select(self, chosen: Bits, other: Bits) -> Bits:
+        return self | other if chosen is ONE else other ^ (self & (chosen ^ other))
+
+    def apply(self, instruction: str, operand: Any) -> Bits:
+        """An LLVM instruction on each 64-bit word."""
+        operand = _VECTOR([operand] * WORDS) if isinstance(operand, int) else operand
+        return Bits(self.builder, getattr(self.builder, instruction)(self.value, operand))
+
+
+ZERO, ONE = Bits(None, _VECTOR([0] * WORDS)), Bits(None, _VECTOR([-1] * WORDS))
+
+
+class Index:
+    """A row number that is known only when the code runs."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.value = builder, value
+
+    def __add__(self, other: Index | int) -> Index:
+        return Index(self.builder, self.builder.add(self.value, _word(other)))
+
+    def __mul__(self, other: int) -> Index:
+        return Index(self.builder, self.builder.mul(self.value, _word(other)))
+
+
+def _word(index: Index | int) -> Any:
+    return index.value if isinstance(index, Index) else _WORD(int(index))
+
+
+class Rows:
+    def __init__(self, builder: Any, pointer: Any) -> None:
+        self._builder, self._pointer = builder, pointer
+
+    def __getitem__(self, row: Index | int) -> Bits:
+        return Bits(self._builder, self._builder.load(self._builder.gep(self._pointer, [_word(row)]), align=64))
+
+    def __setitem__(self, row: Index | int, bits: Bits) -> None:
+        self._builder.store(bits.value, self._builder.gep(self._pointer, [_word(row)]), align=64)
+
+
+class Program:
+    """Functions of one argument: a table with the address of each of `arrays`.
+
+    `private` has the rows of those arrays that only this code uses, and that its caller must allocate.
+    """
+
+    def __init__(self) -> None:
+        self.arrays: list[str] = []
+        self.private: dict[str, int] = {}
+        self._module = ir.Module()
+
+    @contextmanager
+    def function(self, name: str) -> Iterator[None]:
+        function = ir.Function(self._module, ir.FunctionType(ir.VoidType(), [_WORD.as_pointer()]), name)
+        self._entry = ir.IRBuilder(function.append_basic_block())
+        self._builder = ir.IRBuilder(body := function.append_basic_block())
+        yield
+        self._entry.branch(body)
+        self._builder.ret_void()
+
+    def _array(self, name: str, element: Any) -> Any:
+        if name not in self.arrays:
+            self.arrays.append(name)
+        entry = self._entry
+        address = entry.load(entry.gep(entry.function.args[0], [_WORD(self.arrays.index(name))]))
+        return entry.inttoptr(address, element.as_pointer())
+
+    def rows(self, name: str, private: int | None = None) -> Rows:
+        if private is not None:
+            self.private[name] = max(private, self.private.get(name, 0))
+        return Rows(self._builder, self._array(name, _VECTOR))
+
+    def entry(self, table: str, index: Index) -> Index:
+        """Of an array of uint32."""
+        builder = self._builder
+        value = builder.load(builder.gep(self._array(table, ir.IntType(32)), [index.value]))
+        return Index(builder, builder.zext(value, _WORD))
+
+    def registers(self, count: int) -> Rows:
+        """Zeroed rows that carry values through a loop. Index them by constants only."""
+        block = self._entry.alloca(ir.ArrayType(_VECTOR, max(count, 1)))
+        block.align = 64
+        rows = Rows(self._builder, self._entry.bitcast(block, _VECTOR.as_pointer()))
+        for i in range(count):
+            rows[i] = ZERO
+        return rows
+
+    def loop(self, start: Index | int, stop: Index | int) -> Iterator[Index]:
+        """Yields once. What the caller emits meanwhile is the loop's body."""
+        builder = self._builder
+        before, head, body, after = builder.block, *(builder.append_basic_block() for _ in range(3))
+        builder.branch(head)
+        builder.position_at_end(head)
+        index = builder.phi(_WORD)
+        index.add_incoming(_word(start), before)
+        builder.cbranch(builder.icmp_signed("<", index, _word(stop)), body, after)
+        builder.position_at_end(body)
+        yield Index(builder, index)
+        index.add_incoming(builder.add(index, _WORD(1)), builder.block)
+        builder.branch(head)
+        builder.position_at_end(after)
+
+    def repeat(self, count: int) -> Iterator[Index | int]:
+        yield from range(count) if count <= MAX_UNROLLED else self.loop(0, count)
+
+    @contextmanager
+    def if_any(self, bits: Bits) -> Iterator[None]:
+        builder, flags = self._builder, ir.IntType(WORDS)
+        nonzero = builder.bitcast(builder.icmp_unsigned("!=", bits.value, ZERO.value), flags)
+        with builder.if_then(builder.icmp_unsigned("!=", nonzero, flags(0))):
+            yield
+
+    def compile(self) -> dict[str, int]:
+        """Each function's address, valid while this object lives."""
+        with _compiling:
+            cpu, features = host_cpu()
+            target = binding.Target.from_triple(binding.get_process_triple())
+            machine = target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
+            self._module.triple, self._module.data_layout = machine.triple, str(machine.target_data)
+            module = binding.parse_assembly(str(self._module), binding.create_context())
+            passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(speed_level=1))
+            passes.getModulePassManager().run(module, passes)
+            self._engine = binding.create_mcjit_compiler(module, machine)
+            self._engine.finalize_object()
+            return {f.name: self._engine.get_function_address(f.name) for f in self._module.functions}

@@ -1,0 +1,157 @@
+"""The fast engine: prepares a task for the bit-sliced kernel, and runs one batch of it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...fault_injection.rates import select_bits
+from ...model.orders import ORDERS
+from ..counts import Counts
+from . import kernel
+from .emit import Program
+from .iteration import Shape, compile_decoder
+from .lanes import LANES, allocate
+from .task import Task
+
+_QUOTA_BITS = 24
+
+
+def _indices(values: ArrayLike) -> NDArray[np.uint32]:
+    """Unsigned, which spares Numba its test for negative indices."""
+    return np.array(values, dtype=np.uint32)
+
+
+def _starts(lengths: Sequence[int]) -> NDArray[np.uint32]:
+    return _indices([0, *accumulate(lengths)])
+
+
+def _slice_bits(bits: ArrayLike) -> NDArray[np.uint64]:
+    """Rows of LANES bits as rows of lanes."""
+    return np.packbits(np.asarray(bits, dtype=bool), axis=-1, bitorder="little").view("<u8")
+
+
+@lru_cache(maxsize=4)
+def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules, Program]:
+    graph, config = task.graph, task.config
+    setup = config.fault_setup(graph)
+    slot_edge = np.argsort(graph.edge_variable, kind="stable")
+    encoder = graph.encoder if task.order == "random" else None
+    program = [*encoder.trial, *encoder.derivation] if encoder else []
+    inverse = encoder.inverse.T if encoder and encoder.pivots else np.zeros((0, 0), dtype=np.uint8)
+    nibbles = np.stack([inverse & 15, inverse >> 4], axis=1).reshape(2 * len(inverse), inverse.shape[1])
+    entries = setup.table_entries()
+    offsets = dict(zip(entries, _starts([len(entry) for entry in entries.values()]), strict=False))
+    rate = task.request_rate
+    tables = kernel.Tables(
+        check_start=_starts(graph.check_degrees.tolist()),
+        edge_variable=_indices(graph.edge_variable),
+        edge_slot=_indices(np.argsort(slot_edge)),
+        variable_start=_starts(graph.variable_degrees.tolist()),
+        by_degree=_indices(np.argsort(graph.variable_degrees, kind="stable")),
+        slot_check=_indices(graph.edge_check[slot_edge]),
+        slot_variable=_indices(graph.edge_variable[slot_edge]),
+        message_positions=_indices(graph.encoder.message_positions if task.order == "random" else []),
+        step_start=_starts([len(sources) for _, sources in program]),
+        step_target=_indices([target for target, _ in program]),
+        step_sources=_indices(np.concatenate([[], *(sources for _, sources in program)])),
+        trial_steps=len(encoder.trial) if encoder else 0,
+        pivots=_indices(encoder.pivots if encoder else []),
+        inverse=np.ascontiguousarray(nibbles),
+        heavy=_indices(graph.encoder.heavy_codeword if task.order == "alternate" else []),
+        acceptance_start=_indices([offsets.get(len(check) - 1, 0) for check in graph.checks]),
+        acceptance=np.concatenate([[], *entries.values()]) / (rate * 2**config.resolution or 1),
+    )
+    shared = select_bits(setup.gates_per_draw) if config.injector == "per-check" else -1
+    degrees, counts = np.unique(graph.variable_degrees, return_counts=True)
+    shape = Shape(
+        config=replace(config, seed=0),
+        degrees=tuple(zip(degrees.tolist(), counts.tolist(), strict=True)),
+        checks=graph.m,
+        requests=rate > 0,
+        history_depth=setup.history_depth,
+    )
+    decoder, addresses = compile_decoder(shape)
+    rules = kernel.Rules(
+        iterations=config.max_iterations,
+        early_stop=config.stops_early,
+        start=addresses["start"],
+        iterate=addresses["iterate"],
+        keep_received="received" in decoder.arrays,
+        history_depth=setup.history_depth,
+        table_kind=0 if setup.table is None else 1 + (setup.table.kind == "changes"),
+        select_bits=shared,
+        order=ORDERS.index(task.order),
+        p=task.p,
+        request_rate=rate * 2 ** max(shared, 0),
+    )
+    return tables, rules, decoder
+
+
+class Lanes:
+    """512 decoders, fresh from reset."""
+
+    def __init__(self, task: Task, rng: np.random.Generator) -> None:
+        self._task, self._rng = task, rng
+        self.tables, self.rules, self._decoder = _prepare(task)
+        graph = task.graph
+        rows = {
+            **dict.fromkeys(("word", "received", "sent"), graph.n),
+            "syndrome": graph.m,
+            "fresh": graph.n + 4 * len(self.tables.inverse) + 16 if task.order == "random" else 0,
+            "history": self.rules.history_depth * graph.n,
+            "requests": graph.edges,
+            "masks": 4,
+            "quota": _QUOTA_BITS,
+            "iteration": self.rules.iterations.bit_length(),
+            "count": max(graph.n, graph.m, 4).bit_length(),
+        }
+        self.arrays = {name: allocate(count) for name, count in (self._decoder.private | rows).items()}
+        known = self.tables._asdict() | self.arrays
+        self.state = kernel.State(
+            **{name: self.arrays[name] for name in rows},
+            addresses=np.array([known[name].ctypes.data for name in self._decoder.arrays], dtype=np.uint64),
+            lane_list=np.zeros(LANES, dtype=np.int64),
+            totals=np.zeros(6, dtype=np.int64),
+        )
+        self._swap_codewords(0.5)
+
+    def _swap_codewords(self, chance: float) -> None:
+        """In the order `alternate`, let this share of the lanes skip a word."""
+        self.state.masks[kernel.ODD] ^= _slice_bits(self._rng.random(LANES) < chance)
+
+    def assign(self, frames: int) -> None:
+        """Give each lane its share in advance. Lanes that raced for words would favour the quick ones."""
+        shares = frames // LANES + (np.arange(LANES) < frames % LANES)
+        self.state.quota[:] = _slice_bits(shares >> np.arange(_QUOTA_BITS)[:, None] & 1)
+        self.state.totals[:] = 0
+
+    def advance(self, passes: int = 2**62, *, never_clean: bool = False) -> bool:
+        return bool(kernel.run_passes(self.tables, self.rules, self.state, self._rng, never_clean, passes))
+
+    def warm_up(self) -> None:
+        """Replace the all-zero history of a reset by a typical one.
+
+        Clean words leave no trace in a decoder that stops early, so these words all have errors. The run of
+        clean words that would follow each matters only by its parity, which is drawn directly.
+        """
+        clean = self._task.clean_chance
+        for _ in range(self._task.history_words):
+            self.assign(LANES)
+            self.advance(never_clean=clean > 0)
+            self._swap_codewords(clean / (1 + clean))
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(*self.state.totals.tolist())
+
+
+def run_batch(task: Task, batch: int, frames: int) -> Counts:
+    lanes = Lanes(task, np.random.Generator(np.random.SFC64(task.seeds(batch))))
+    lanes.warm_up()
+    lanes.assign(frames)
+    lanes.advance()
+    return lanes.counts

@@ -1,0 +1,1 @@
+"""`prove`: the netlist, the SAT prover, and counterexamples."""

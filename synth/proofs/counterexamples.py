@@ -1,0 +1,85 @@
+"""A proof's counterexample: replayed on the golden model, told in the field's terms, and kept in a file."""
+
+import itertools
+import json
+from typing import Any
+
+import numpy as np
+
+from ...codes.graph import Bits, TannerGraph
+from ...codes.words import as_words, to_text
+from ...errors import InputError
+from ...files import PathLike, read_text
+from ...model.config import DecoderConfig
+from ...model.golden import Decoded, GoldenDecoder
+from .prover import Witness
+
+FORMAT = "majlogic-counterexample"
+FORMAT_VERSION = 1
+
+
+def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
+    """`golden_fails` is False when the model decodes these inputs correctly, so the RTL is at fault."""
+    codeword = np.array(witness.codeword, dtype=np.uint8)
+    received = codeword ^ np.array(witness.errors, dtype=np.uint8)
+    golden = GoldenDecoder(graph, config)
+    quiet = np.zeros(graph.edges, dtype=np.uint8)
+
+    def replay(requests: list[Bits]) -> Decoded:
+        golden.reset(witness.history)
+        return golden.decode(received, requests=itertools.chain(requests, itertools.repeat(quiet)))
+
+    requests = [np.array(row, dtype=np.uint8) for row in witness.requests]
+    result = replay(requests)
+    output = None if witness.output is None else np.array(witness.output, dtype=np.uint8)
+    agrees = output is not None and np.array_equal(result.word, output)
+    if agrees:
+        # A solver makes requests that play no part. Drop those that the same outcome does not need.
+        requests = list(result.faults)
+        for i in reversed(range(len(requests))):
+            fewer = [*requests[:i], quiet, *requests[i + 1 :]]
+            if requests[i].any() and np.array_equal(replay(fewer).word, result.word):
+                requests = fewer
+        result = replay(requests)
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "graph_sha256": graph.digest,
+        "behaviour": config.behaviour(),
+        "codeword": to_text(codeword),
+        "errors": np.flatnonzero(witness.errors).tolist(),
+        "received": to_text(received),
+        "history": [to_text(np.array(word)) for word in witness.history],
+        "requests": [np.flatnonzero(row).tolist() for row in requests],
+        "failing_gates": [
+            {"iteration": i + 1, "edge": e, "check": int(graph.edge_check[e]), "variable": int(graph.edge_variable[e])}
+            for i, e in np.argwhere(result.faults).tolist()
+        ],
+        "output": None if output is None else to_text(output),
+        "wrong_bits": None if output is None else np.flatnonzero(output ^ codeword).tolist(),
+        "golden_output": to_text(result.word),
+        "golden_fails": not np.array_equal(result.word, codeword),
+        "golden_agrees": agrees,
+    }
+
+
+def read_counterexample(path: PathLike, graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
+    """The inputs to replay, as rows of bits."""
+    text = read_text(path)
+    try:
+        stored = json.loads(text)
+        if stored["format"] != FORMAT or stored["format_version"] != FORMAT_VERSION:
+            raise InputError(f"this is no version {FORMAT_VERSION} counterexample; run `prove` again")
+        if [stored["graph_sha256"], stored["behaviour"]] != json.loads(json.dumps([graph.digest, config.behaviour()])):
+            raise InputError("it belongs to another code or other options; give those that `prove` was given")
+        received, *history = as_words(
+            [list(map(int, word)) for word in [stored["received"], *stored["history"]]], graph.n
+        )
+        if len(history) != config.fault_setup(graph).history_depth:
+            raise InputError("its history has the wrong length; run `prove` again")
+        requests = [np.isin(np.arange(graph.edges), edges).astype(int).tolist() for edges in stored["requests"]]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: not a readable counterexample ({error}); run `prove` again") from None
+    return {"words": [received.tolist()], "history": [word.tolist() for word in history], "requests": requests}

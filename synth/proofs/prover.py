@@ -1,0 +1,181 @@
+"""Deciding whether a netlist corrects every pattern of T errors. docs/guarantees.md states the claim in full."""
+
+import logging
+from collections.abc import Iterable
+from itertools import chain
+from typing import NamedTuple
+
+from ...codes.graph import TannerGraph
+from ...codes.words import to_int
+from ...errors import InputError, ToolError
+from ...fault_injection.gates import HISTORY_SYNDROME, HISTORY_WORD
+from ...hdl.decoder import core_latencies
+from ...model.config import DecoderConfig
+from .logic import TRUE, Logic, Query, check_deadline
+from .unroll import ONE, ZERO, Machine, Netlist, Symbol
+
+log = logging.getLogger(__name__)
+
+
+class Witness(NamedTuple):
+    """Inputs on which the netlist fails, as rows of bits. `history` is latest first; `requests` is by iteration.
+
+    `output` is None if no word came out in time.
+    """
+
+    codeword: list[int]
+    errors: list[int]
+    history: list[list[int]]
+    requests: list[list[int]]
+    output: list[int] | None
+
+
+class _Cycle(NamedTuple):
+    waiting: int  # no word has come out before this cycle
+    delivers: int  # the word comes out in this cycle
+    wrong: list[int]  # the bits of the output that differ from the codeword
+    step: int
+    requests: list[int]
+
+
+class Prover:
+    """Unrolls the netlist once, as far as needed, for any number of questions about it."""
+
+    def __init__(
+        self, netlist: Netlist, graph: TannerGraph, config: DecoderConfig, gate_faults: int, deadline: float
+    ) -> None:
+        self._netlist, self._graph, self._config = netlist, graph, config
+        self._gate_faults, self._deadline = gate_faults, deadline
+        self._logic = Logic()
+        self._forms = [to_int(column) for column in graph.encoder.generator_matrix().T]
+        self._machine = Machine(netlist, self._logic, self._logic.variables(graph.k))
+        self._errors = self._logic.variables(graph.n)
+        self._cycles: list[_Cycle] = []
+        self._limited: list[list[int]] = []  # groups of requests, of which at most `gate_faults` are made
+        self._history = [self._any_word() for _ in range(config.fault_setup(graph).history_depth)]
+        self._set_state(".*occupied", None)
+        for age, word in enumerate(self._history, 1):
+            self._set_state(HISTORY_WORD.format(age=age), word)
+        if config.faults == "gos":
+            before = self._history[0]
+            self._set_state(HISTORY_SYNDROME, [self._sum(before[v] for v in check) for check in graph.checks])
+
+    def _any_word(self) -> list[Symbol]:
+        """As the codeword XOR anything, which is just as general and lets the codeword cancel."""
+        return list(map(Symbol, self._logic.variables(self._graph.n), self._forms))
+
+    def _sum(self, symbols: Iterable[Symbol]) -> Symbol:
+        literals, form = [], 0
+        for symbol in symbols:
+            literals.append(symbol.literal)
+            form ^= symbol.form
+        return Symbol(self._logic.parity(literals), form)
+
+    def _set_state(self, pattern: str, values: list[Symbol] | None) -> None:
+        """Set registers by name, to zero if there are no `values`. A history that nothing reads may be absent."""
+        nets = self._netlist.register_nets(pattern)
+        if (values is None and not nets) or (values and len(nets) not in (0, len(values))):
+            raise InputError(f"the design lacks the registers {pattern} of a generated core; keep their names")
+        self._machine.state.update(zip(nets, values or [ZERO] * len(nets), strict=False))
+
+    def _cycle(self, index: int) -> _Cycle:
+        while len(self._cycles) <= index:
+            check_deadline(self._deadline)
+            self._cycles.append(self._clock(len(self._cycles)))
+        return self._cycles[index]
+
+    def _clock(self, index: int) -> _Cycle:
+        logic, config, spell = self._logic, self._config, self._machine.spell
+        word = self._any_word() if index else list(map(Symbol, self._errors, self._forms))
+        padding = logic.variables(len(self._netlist.ports["s_axis_tdata"]) - len(word))
+        inputs = {"aresetn": [ONE], "m_axis_tready": [ONE], "s_axis_tvalid": [ZERO if index else ONE]}
+        inputs["s_axis_tdata"] = word + list(map(Symbol, padding))
+        requests = logic.variables(self._graph.edges) if config.external else []
+        if requests:
+            inputs["gate_requests"] = list(map(Symbol, requests))
+            # With --settle any requests are allowed, so the proof also shows that the hardware masks them.
+            if not config.settle and (index == 1 or not config.iterative):
+                self._limited.append(requests)
+        ports = self._machine.clock(inputs)
+        if index:
+            waiting = logic.both(self._cycles[-1].waiting, -self._cycles[-1].delivers)
+        else:
+            waiting, self._accepted = TRUE, spell(ports["s_axis_tready"][0])
+        valid = logic.both(self._accepted, spell(ports["m_axis_tvalid"][0]))
+        output = zip(ports["m_axis_tdata"], self._forms, strict=False)
+        wrong = [spell(Symbol(bit.literal, bit.form ^ form)) for bit, form in output]
+        return _Cycle(waiting, logic.both(waiting, valid), wrong, spell(ports.get("gate_step", [ZERO])[0]), requests)
+
+    def refute(self, errors: int) -> Witness | None:
+        """A failure with up to `errors` channel errors, or None if there is none. May raise `Undecided`."""
+        logic = self._logic
+        query = Query(logic, self._deadline)
+        query.require_at_most(self._errors, errors)
+        # First find how long a word can stay. Most failures show at the end, so search from there backwards.
+        limited = 0
+        for last in range(core_latencies(self._config)[1] + 1):
+            cycle = self._cycle(last)
+            for group in self._limited[limited:]:
+                query.require_at_most(group, self._gate_faults)
+            limited = len(self._limited)
+            stays = logic.both(cycle.waiting, -cycle.delivers)
+            if query.solve([stays], patient=False) is None:
+                self._settle_bits(query, cycle.waiting, cycle, errors)
+            if not query.solve([stays]):
+                break
+        else:
+            return self._witness(query, last, delivered=False)
+        for index in range(last, -1, -1):
+            cycle = self._cycles[index]
+            failure = [cycle.delivers, logic.any_of(cycle.wrong)]
+            if query.solve(failure, patient=False) is None:
+                if found := self._settle_bits(query, cycle.delivers, cycle, errors):
+                    return self._witness(found, index, delivered=True)
+            if query.solve(failure):
+                return self._witness(query, index, delivered=True)
+        self._check_not_empty(query, last, errors)
+        return None
+
+    def _settle_bits(self, main: Query, condition: int, cycle: _Cycle, errors: int) -> Query | None:
+        """Prove, bit by bit, that under `condition` the output is right, and give `main` each lemma.
+
+        Each bit gets a solver of its own that counts errors check by check around that bit, which makes the
+        counting argument short. Returns the solver of the first bit that can be wrong.
+        """
+        graph = self._graph
+        for v, wrong in enumerate(cycle.wrong):
+            log.info(f"T = {errors}: proving bit {v + 1} of {graph.n}", extra={"transient": True})
+            query = Query(self._logic, self._deadline)
+            query.encode(condition)
+            query.encode(wrong)
+            order = dict.fromkeys(chain([v], *(graph.checks[c] for c in graph.variables[v]), range(graph.n)))
+            query.require_at_most([self._errors[u] for u in order if query.knows(self._errors[u])], errors)
+            for group in self._limited:
+                query.require_at_most([request for request in group if query.knows(request)], self._gate_faults)
+            if query.solve([condition, wrong]):
+                return query
+            main.require_any([-condition, -wrong])
+        return None
+
+    def _check_not_empty(self, query: Query, last: int, errors: int) -> None:
+        """Under the same constraints, a word with exactly T errors and C requests must be able to come out."""
+        delivered = self._logic.any_of(cycle.delivers for cycle in self._cycles[: last + 1])
+        requests = [request for group in self._limited for request in group[: self._gate_faults]]
+        if not query.solve([delivered, *self._errors[:errors], *requests]):
+            raise ToolError("the proof's assumptions cannot be met, so it would be empty; please report this")
+
+    def _witness(self, query: Query, last: int, *, delivered: bool) -> Witness:
+        def bits(symbols: Iterable[Symbol]) -> list[int]:
+            return query.values([self._machine.spell(symbol) for symbol in symbols])
+
+        codeword = bits(Symbol(-TRUE, form) for form in self._forms)
+        cycles = self._cycles[: last + 1]
+        stepped = query.values([cycle.step for cycle in cycles])
+        wrong = query.values(cycles[-1].wrong)
+        return Witness(
+            codeword=codeword,
+            errors=query.values(self._errors),
+            history=[bits(word) for word in self._history],
+            requests=[query.values(cycle.requests) for cycle, step in zip(cycles, stepped, strict=True) if step],
+            output=[a ^ b for a, b in zip(codeword, wrong, strict=True)] if delivered else None,
+        )

@@ -1,0 +1,101 @@
+import os
+import signal
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from majlogic.codes import MajlogicWarning
+from majlogic.hdl import DecoderConfig
+from majlogic.sim import ber, read_results
+from majlogic.sim.campaigns.intervals import binomial_interval, bit_error_interval
+from majlogic.sim.counts import Counts
+
+
+def counts(rows):
+    return [[row[key] for key in ("frames", "bit_errors", "frame_errors", "iterations")] for row in rows]
+
+
+@pytest.mark.parametrize("limits", [{"max_frames": 300_001}, {"max_errors": 3000}])
+def test_the_seed_fixes_the_counts_whatever_the_workers(limits):
+    def run(workers, seed=0):
+        return counts(
+            ber(
+                "pg:2",
+                DecoderConfig(decoder="bit-flip", seed=seed),
+                p=[0.02, 0.04],
+                eps=0.05,
+                workers=workers,
+                **limits,
+            )
+        )
+
+    first = run(1)
+    assert first == run(2) == run(5) != run(1, seed=1)
+    assert all(row[0] == 300_001 if "max_frames" in limits else 3000 <= row[2] < 9000 for row in first)
+
+
+def test_rows_report_the_eps_that_was_used_and_the_distance():
+    (row,) = ber("pg:2", DecoderConfig(resolution=8), p=0.01, eps=0.01, order="alternate", max_frames=100)
+    assert (row["eps"], row["distance"], row["approximate"]) == (3 / 256, 16, [])
+
+
+def test_per_check_results_say_what_they_approximate():
+    with pytest.warns(MajlogicWarning, match="approximate"):
+        (row,) = ber("pg:2", DecoderConfig(injector="per-check"), p=0.01, eps=0.01, max_frames=100)
+    assert "fer" in row["approximate"] and "ber" not in row["approximate"]
+
+
+def test_there_is_no_theory_for_iterations_or_four_cycles():
+    assert ber("pg:1", DecoderConfig(decoder="bit-flip"), p=0.1, max_frames=10)[0]["theory"] is None
+    assert ber(np.ones((2, 3)), p=0.1, max_frames=10)[0]["theory"] is None
+
+
+def test_intervals_with_no_errors_and_with_nothing_else():
+    assert binomial_interval(0, 1000) == pytest.approx((0, 1 - 0.025 ** (1 / 1000)))
+    assert bit_error_interval(Counts(frames=1000), 20) == binomial_interval(0, 1000)
+    low, high = bit_error_interval(Counts(10, 200, 10, 4000), 20)
+    assert low < high == 1
+
+
+@pytest.mark.parametrize("failures", [1, 5, 30, 1000])
+def test_the_bit_error_interval_covers_bursts(failures):
+    """At least 93% of 1,000 runs, which is three standard errors below 95%. Counting bits as independent fails."""
+    rng, frames, n = np.random.default_rng(failures), 10**6, 200
+    truth, covered, naive = failures * 10 / frames / n, 0, 0
+    for _ in range(1000):
+        bursts = rng.geometric(0.1, rng.poisson(failures))
+        low, high = bit_error_interval(Counts(frames, int(bursts.sum()), len(bursts), int((bursts**2).sum())), n)
+        covered += low <= truth <= high
+        low, high = binomial_interval(bursts.sum(), frames * n)
+        naive += low <= truth <= high
+    assert covered >= 930 and naive < 600
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
+    from distributed import Client, LocalCluster
+
+    options = {"p": [0.01, 0.02, 0.03], "eps": 0.01, "max_frames": 6_000_000}
+    expected = ber("tanner155", **options)
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(local_directory=str(tmp_path), **settings) as cluster, Client(cluster) as client:
+        lost = []
+
+        def kill_a_busy_worker():
+            deadline = time.monotonic() + 120
+            while not lost and time.monotonic() < deadline:
+                busy = [address for address, tasks in client.processing().items() if tasks]
+                for nanny in cluster.workers.values():
+                    if nanny.worker_address in busy[:1]:
+                        lost.append(nanny.worker_address)
+                        os.kill(nanny.pid, signal.SIGKILL)
+                time.sleep(0.01)
+
+        killer = threading.Thread(target=kill_a_busy_worker)
+        killer.start()
+        found = ber("tanner155", cluster=cluster.scheduler_address, output="r.csv", **options)
+        killer.join()
+        assert lost and lost[0] not in client.nthreads()
+    assert counts(found) == counts(expected) == counts(read_results("r.csv"))

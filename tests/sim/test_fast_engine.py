@@ -1,0 +1,172 @@
+"""Statistical tolerances are four standard errors, a false-alarm chance of 6e-5 each."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ODD_GRAPH, gos_table, graphs, random_states
+
+from majlogic.codes import load_code
+from majlogic.fault_injection import FaultTable
+from majlogic.hdl import DecoderConfig
+from majlogic.sim import GoldenDecoder, ber
+from majlogic.sim.counts import Counts
+from majlogic.sim.engines import kernel
+from majlogic.sim.engines.fast import Lanes, run_batch
+from majlogic.sim.engines.lanes import LANES
+from majlogic.sim.engines.task import Task
+
+pytestmark = pytest.mark.filterwarnings("ignore:with the per-check injector")
+
+CHANGES = FaultTable(kind="changes", probabilities=(0.01, 0.1, 0.03), beyond=(0.05, 0.12))
+
+
+def by_lane(rows):
+    return np.unpackbits(rows.view(np.uint8), axis=-1, bitorder="little").T
+
+
+def trace(task, frames):
+    """Run the real kernel a pass at a time. For each lane, its words as [sent, received, requests, decoded]."""
+    lanes = Lanes(task, np.random.default_rng(0))
+    lanes.rules = lanes.rules._replace(keep_received=True)
+    lanes.assign(frames)
+    state, words = lanes.state, [[] for _ in range(LANES)]
+    while not lanes.advance(1):
+        masks, word, sent, received = map(by_lane, (state.masks, state.word, state.sent, state.received))
+        requests = by_lane(state.requests)[:, lanes.tables.edge_slot]
+        for lane in range(LANES):
+            if masks[lane, kernel.LOADED]:
+                words[lane].append([sent[lane], received[lane], [], None])
+            if masks[lane, kernel.BUSY]:
+                words[lane][-1][2].append(requests[lane])
+            if masks[lane, kernel.DONE]:
+                words[lane][-1][3] = word[lane]
+    return words, lanes.counts
+
+
+def check_against_golden(task, frames, every=1):
+    words, counts = trace(task, frames)
+    golden = GoldenDecoder(task.graph, replace(task.config, injector="external"))
+    expected = Counts()
+    for lane in words[::every]:
+        golden.reset()
+        for sent, received, requests, decoded in lane:
+            result = golden.decode(received, requests=requests)
+            assert not task.graph.syndrome(sent).any()
+            assert (result.word.tolist(), result.iterations) == (decoded.tolist(), len(requests))
+            expected += Counts.of_word(int((decoded != sent).sum()), result.satisfied, result.iterations)
+    assert counts.frames == frames and (every > 1 or counts == expected)
+
+
+@pytest.mark.parametrize(
+    ("code", "order", "options"),
+    [
+        ("tanner155", "random", {}),
+        ("tanner155", "same", {"decoder": "bit-flip", "iterations": 6}),
+        ("pg:4", "alternate", {"injector": "per-check"}),
+        ("ag:3", "random", {"decoder": "bit-flip", "iterations": 3, "margin": 1, "settle": True}),
+        ("eg:2", "random", {"decoder": "bit-flip", "iterations": 4, "faults": "von-neumann", "tie": "keep"}),
+    ],
+)
+def test_every_lane_and_count_matches_the_golden_model(code, order, options):
+    graph = load_code(code)
+    check_against_golden(
+        Task(graph, DecoderConfig(**options), "fast", order, 0.25 / graph.check_degrees[0], 2000), 1500
+    )
+
+
+@settings(max_examples=25)
+@given(
+    graphs(),
+    st.sampled_from(["random", "same", "alternate"]),
+    st.builds(
+        DecoderConfig,
+        decoder=st.sampled_from(["os-maj", "bit-flip"]),
+        iterations=st.integers(1, 4),
+        tie=st.sampled_from(["channel", "keep"]),
+        margin=st.integers(0, 1),
+        early_stop=st.booleans(),
+        settle=st.booleans(),
+        faults=st.sampled_from(["gos", "von-neumann", "none"]),
+    ),
+)
+def test_any_graph_matches_the_golden_model(graph, order, config):
+    check_against_golden(Task(graph, config, "fast", order, 0.2, 9000 * config.faulty), 4 * LANES, every=37)
+
+
+@pytest.mark.parametrize("table", [random_states(3, 3), gos_table(1)])
+def test_a_table_of_zeros_and_ones_gives_the_golden_models_own_faults(table):
+    config = DecoderConfig(
+        decoder="bit-flip",
+        iterations=3,
+        faults=replace(table, probabilities=tuple(float(p > 0.4) for p in table.probabilities)),
+    )
+    graph = load_code("eg:2")
+    for lane in trace(Task(graph, config, "fast", "random", 0.1, 0), 4 * LANES)[0][::16]:
+        golden = GoldenDecoder(graph, config)
+        for _, received, requests, decoded in lane:
+            result = golden.decode(received)
+            assert (result.word.tolist(), result.faults.tolist()) == (
+                decoded.tolist(),
+                [row.tolist() for row in requests],
+            )
+
+
+def test_a_finished_lane_takes_its_next_word_at_once():
+    lanes = Lanes(
+        Task(load_code("tanner155"), DecoderConfig(decoder="bit-flip"), "fast", "same", 0.02, 0),
+        np.random.default_rng(0),
+    )
+    lanes.assign(100 * LANES)
+    for _ in range(60):
+        lanes.advance(1)
+        assert by_lane(lanes.state.masks[[kernel.BUSY, kernel.DONE]]).any(axis=1).all()
+
+
+def standard_error(row):
+    return (row["ber_high"] - row["ber_low"]) / 3.92
+
+
+@pytest.mark.parametrize("order", ["random", "same", "alternate"])
+@pytest.mark.parametrize(
+    ("code", "options"),
+    [
+        ("eg:2", {}),
+        ("pg:2", {"injector": "per-check"}),
+        (ODD_GRAPH, {"injector": "per-check", "margin": 1}),
+        ("tanner155", {"faults": "von-neumann"}),
+        ("ag:2", {"settle": True}),
+        ("pg:2", {"faults": CHANGES, "injector": "per-check"}),
+        ("eg:2", {"faults": random_states(3, 2)}),
+        ("pg:1", {"faults": random_states(2, 4)}),
+    ],
+)
+def test_measured_rates_match_the_closed_form(code, options, order):
+    config = DecoderConfig(**options)
+    (row,) = ber(code, config, p=0.02, eps=0.1 * config.has_threshold, order=order, max_frames=10**6, workers=1)
+    assert (
+        abs(row["ber"] - row["theory"]) < 4 * np.hypot(standard_error(row), row["theory_error"]) < 0.1 * row["theory"]
+    )
+
+
+@pytest.mark.parametrize("order", ["random", "alternate"])
+@pytest.mark.parametrize("decoder", ["os-maj", "bit-flip"])
+def test_a_lanes_first_word_is_like_any_other(decoder, order):
+    """Most words are clean here, so after a reset bit-flip's zero history would last for several."""
+    task = Task(load_code("eg:2"), DecoderConfig(decoder=decoder, iterations=2), "fast", order, 0.02, 20_000)
+    first = sum((run_batch(task, batch, LANES) for batch in range(600)), Counts())
+    steady = run_batch(task, 600, 4_000_000)
+    rate = steady.frame_errors / steady.frames
+    assert abs(first.frame_errors / first.frames - rate) < 4 * np.sqrt(rate * (1 / first.frames + 1 / steady.frames))
+
+
+def test_extreme_probabilities():
+    rows = ber(
+        "eg:2", DecoderConfig(decoder="bit-flip", faults="von-neumann"), p=[0, 1e-320, 1], eps=1, max_frames=1000
+    )
+    assert [(row["bit_errors"], row["undetected"], row["iterations"]) for row in rows] == [(0, 0, 0)] * 2 + [
+        (15_000, 1000, 0)
+    ]
+    assert ber("eg:2", DecoderConfig(faults="von-neumann"), p=0, eps=1, max_frames=7)[0]["bit_errors"] == 7 * 15

@@ -1,0 +1,164 @@
+import re
+import shlex
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ICARUS, error_patterns, gos_table, graphs, random_states
+
+from majlogic.codes import InputError, ToolError, load_code
+from majlogic.hdl import DecoderConfig, to_verilog
+from majlogic.sim import GoldenDecoder, prove, verify
+from majlogic.synth.proofs.logic import Query
+
+EXTERNAL = DecoderConfig(injector="external")
+SETTLED = DecoderConfig(decoder="bit-flip", settle=True)
+
+
+def largest_by_exhaustion(graph, config):
+    """Without faults the decoder commutes with adding a codeword, so the zero word stands for all."""
+    golden = GoldenDecoder(graph, config)
+    for weight in range(graph.n + 1):
+        if any(golden.decode(pattern).word.any() for pattern in error_patterns(graph.n, [weight])):
+            return weight - 1
+    return graph.n
+
+
+@pytest.mark.parametrize(
+    ("code", "errors", "faults", "holds"),
+    [
+        *(("pg:2", t, c, t + c <= 2) for t, c in [(2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (0, 3)]),
+        ("eg:2", 2, 0, True),
+        ("eg:2", 3, 0, False),
+        ("pg:3", 4, 0, True),
+        ("pg:3", 3, 2, False),
+    ],
+)
+def test_os_maj_meets_its_formula_exactly(code, errors, faults, holds):
+    result = prove(code, errors=errors, gate_faults=faults)
+    assert result["proved"] is holds
+    if not holds:
+        found = result["counterexample"]
+        assert (len(found["errors"]), len(found["failing_gates"])) == (errors, faults)
+        assert found["golden_fails"] and found["golden_agrees"] and found["wrong_bits"]
+
+
+@pytest.mark.parametrize(("code", "largest"), [("pg:2", 2), ("tanner155", 1)])
+def test_the_largest_t_of_bit_flip(code, largest):
+    plain = replace(SETTLED, faults="none")
+    assert prove(code, plain)["errors"] == largest_by_exhaustion(load_code(code), plain) == largest
+    result = prove(code, SETTLED)
+    assert (result["proved"], result["errors"]) == (True, largest)
+    assert all(gate["iteration"] > 1 for gate in result["counterexample"]["failing_gates"])
+
+
+@settings(max_examples=8)
+@given(graphs(7), st.sampled_from(["channel", "keep"]), st.integers(1, 3))
+def test_proofs_agree_with_exhaustive_search_on_any_graph(graph, tie, iterations):
+    config = DecoderConfig(decoder="bit-flip", faults="none", tie=tie, iterations=iterations)
+    assert prove(graph, config)["errors"] == largest_by_exhaustion(graph, config)
+
+
+def test_later_iterations_may_have_any_faults_that_the_model_allows():
+    """Mending two bits toggles at most two of another bit's five gates. Von Neumann faults need no toggle."""
+    config = replace(SETTLED, early_stop=False, iterations=3)
+    assert prove("pg:2", config, errors=2)["proved"]
+    assert not prove("pg:2", replace(config, faults="von-neumann"), errors=0)["proved"]
+
+
+def test_pipelines_and_tables():
+    assert prove("pg:2", DecoderConfig(pipeline=3), gate_faults=1)["errors"] == 1
+    assert prove("eg:2", DecoderConfig(faults=gos_table(0)), gate_faults=5)["errors"] == 2
+    result = prove("eg:2", DecoderConfig(faults=random_states(3, 3)), gate_faults=1)
+    assert result["errors"] == 1 and result["counterexample"]["golden_agrees"]
+
+
+def test_the_bit_by_bit_lemmas_reach_the_same_verdicts(monkeypatch):
+    solve = Query.solve
+    monkeypatch.setattr(Query, "solve", lambda self, given, patient=True: solve(self, given) if patient else None)
+    assert prove("pg:2", gate_faults=1)["errors"] == 1
+    result = prove("eg:2", replace(SETTLED, iterations=3))
+    assert result["errors"] == 2 and result["counterexample"]["golden_agrees"]
+
+
+def rare_codeword_fault():
+    """Wrong for a single codeword, which a proof that assumed symmetry would miss."""
+    word = load_code("pg:2").encoder.encode(np.arange(11) % 2)
+    literal = "".join(map(str, word[::-1]))
+    return re.sub(
+        r"assign m_axis_tdata = ([^;]*);",
+        rf"assign m_axis_tdata = (\1) ^ ((\1) == 21'b{literal});",
+        to_verilog("pg:2", EXTERNAL),
+    )
+
+
+@pytest.mark.parametrize(
+    "planted",
+    [
+        lambda: to_verilog("pg:2", replace(EXTERNAL, margin=2)),
+        lambda: to_verilog("pg:2", replace(EXTERNAL, pipeline=1)),
+        lambda: re.sub(r"(assign s_axis_tready = )[^;]*", r"\1 1'b0", to_verilog("pg:2", EXTERNAL)),
+        rare_codeword_fault,
+    ],
+)
+def test_a_planted_fault_turns_a_proof_into_a_counterexample(planted):
+    Path("core.v").write_text(planted())
+    result = prove("pg:2", errors=2, rtl="core.v")
+    assert result["proved"] is False and not result["counterexample"]["golden_fails"]
+
+
+def test_a_core_without_external_requests_is_refused_with_the_cure():
+    Path("core.v").write_text(to_verilog("pg:1"))
+    with pytest.raises(InputError, match="generated with --injector external"):
+        prove("pg:1", rtl="core.v")
+
+
+def test_contradictory_assumptions_give_no_proof(monkeypatch):
+    monkeypatch.setattr(Query, "require_at_most", lambda self, literals, bound: self.require_any([-1]))
+    with pytest.raises(ToolError, match="would be empty"):
+        prove("pg:1", errors=1)
+
+
+def test_exit_statuses(cli):
+    assert cli("prove", "pg:2", "--errors", 2).status == 0
+    assert "T = 2, C = 0, the largest T; T = 3 fails" in cli("prove", "pg:2").out
+    late = cli("prove", "pg:2", "--errors", 2, "--timeout", 1e-9, "--json")
+    assert (late.status, late.json["proved"], late.json["counterexample"]) == (3, None, None)
+    assert "proved" not in cli("prove", "pg:2", "--timeout", 1e-9).out.lower()
+
+
+def test_ctrl_c_inside_the_solver_is_an_interrupt_and_no_verdict():
+    """Twenty pigeons in nineteen holes keep the solver busy for good."""
+    script = """
+import os, signal, subprocess, time
+from majlogic.synth.logic import Logic, Query
+signal.signal(signal.SIGINT, signal.default_int_handler)
+logic = Logic()
+query = Query(logic, time.monotonic() + 60)
+pigeons = [logic.variables(19) for _ in range(20)]
+for holes in pigeons:
+    query.require_any(holes)
+for hole in zip(*pigeons):
+    query.require_at_most(hole, 1)
+try:
+    subprocess.Popen(["sh", "-c", f"sleep 0.5; kill -INT {os.getpid()}"])
+    query.solve([])
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "interrupted\n"
+
+
+@pytest.mark.parametrize("simulator", ["verilator", ICARUS])
+def test_a_counterexample_replays_in_cocotb_with_waves(cli, simulator):
+    refuted = cli("prove", "pg:2", "--errors", 0, "--gate-faults", 3, "--probe", "--json")
+    assert refuted.status == 1 and len(refuted.json["counterexample"]["failing_gates"]) == 3
+    replayed = cli(*shlex.split(refuted.json["replay"])[1:], "--simulator", simulator, "--json").json
+    assert replayed["passed"] and replayed["frames"] == 1 and Path(replayed["waves"]).exists()
+    with pytest.raises(InputError, match="another code or other options"):
+        verify("pg:2", DecoderConfig(margin=1), replay=refuted.json["counterexample_file"])
