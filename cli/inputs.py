@@ -9,6 +9,7 @@ from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
 from ..hdl.manifest import is_manifest, read_manifest
 from ..model.config import DEFAULT, DecoderConfig
+from ..model.traits import DECODERS, DECODING_OPTIONS
 from .options import DESIGN
 
 
@@ -31,7 +32,14 @@ def load_optional(args: Namespace) -> tuple[TannerGraph | None, DecoderConfig]:
 
 def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
     given = {name: value for name in DESIGN if (value := getattr(args, name, None)) is not None}
-    config = replace(config, **given)
+    usual = {}
+    if (other := DECODERS.get(given.get("decoder", ""))) and other.name != config.decoder:
+        # Of a manifest's decoding options, another decoder keeps those that it takes and that were chosen.
+        taken = [name for name in other.options + other.ignored if getattr(config, name) != config.default(name)]
+        usual = {name: getattr(DEFAULT, name) for name in DECODING_OPTIONS if name not in taken}
+    config = replace(config, **usual | given)
+    if given.get("flip_probability", config.flip_probability) != config.flip_probability:
+        warn(f"--flip-probability is rounded to {config.flip_probability:g}, a multiple of 1/32")
     idle = {
         config.decoder: [] if config.iterative else ["iterations", "early_stop"],
         "--faults none": [] if config.faulty else ["injector", "resolution", "settle", "probe"],

@@ -5,15 +5,19 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from ..model.traits import DECODERS
+
+_LIMITS = ", ".join(f"{traits.iterations} for {name}" for name, traits in DECODERS.items() if traits.iterative)
+
 #: The fields of DecoderConfig, which cannot be imported here without slowing --help.
 DESIGN: dict[str, dict[str, Any]] = {
-    "decoder": {"metavar": "os-maj|bit-flip", "help": "the decoder (default: os-maj)"},
-    "iterations": {"type": int, "metavar": "N", "help": "most iterations of bit-flip (default: 20)"},
+    "decoder": {"metavar": "NAME", "help": f"{', '.join(DECODERS)} (default: os-maj)"},
+    "iterations": {"type": int, "metavar": "N", "help": f"the most iterations (default: {_LIMITS})"},
     "tie": {"metavar": "channel|keep", "help": "a tie takes the received bit, or keeps the bit (default: channel)"},
     "margin": {"type": int, "metavar": "N", "help": "votes needed beyond a strict majority (default: 0)"},
     "early_stop": {
         "action": argparse.BooleanOptionalAction,
-        "help": "stop bit-flip when all checks hold (default: on)",
+        "help": "stop iterating when all checks hold (default: on)",
     },
     "faults": {"metavar": "MODEL", "help": "gos, von-neumann, table:FILE or none (default: gos)"},
     "injector": {"metavar": "KIND", "help": "per-gate, per-check or external (default: per-gate)"},
@@ -27,6 +31,12 @@ DESIGN: dict[str, dict[str, Any]] = {
     "bus_width": {"type": int, "metavar": "W", "help": "move a word as beats of W bits, with tlast"},
     "seed": {"type": int, "metavar": "N", "help": "seeds the LFSRs, the stimulus and campaigns (default: 0)"},
     "name": {"metavar": "NAME", "help": "the top module (default: majlogic_decoder)"},
+    "channel_weight": {"type": int, "metavar": "A", "help": "gdbf: the pull of the received bit (default: 2)"},
+    "momentum": {
+        "metavar": "LIST",
+        "help": "gdbf: what holds back a bit in the steps after its flip; 0 for none (default: 4,2,1)",
+    },
+    "flip_probability": {"type": float, "metavar": "X", "help": "gdbf: rounded to a multiple of 1/32 (default: 0.875)"},
 }
 
 

@@ -1,7 +1,8 @@
 """The XOR gates: their ideal values, and the instrumentation that decides which of them fail.
 
 The gate of edge (c, v) has the ideal output syndrome[c] ^ word[v], so no gate needs an XOR tree of its own.
-For the same reason, the previous syndrome and word stand in for all E previous outputs.
+For the same reason, the previous syndrome and word stand in for all E previous outputs. For a decoder with
+messages on its edges, the word is those E messages.
 """
 
 import operator
@@ -48,7 +49,7 @@ def compute_faults(
 
     `source` is the threshold or the external requests; a table with its own LFSRs has neither.
     """
-    graph = setup.graph
+    graph = setup.gate_graph
     history = [word]
     for age in range(1, setup.history_depth + 1):
         history.append(_remember(m, HISTORY_WORD.format(age=age), history[-1], step))
@@ -66,7 +67,7 @@ def compute_faults(
     check_changed = named(m, "check_changed", syndrome ^ _remember(m, HISTORY_SYNDROME, syndrome, step))
     return [
         [
-            request & (pick(check_changed, graph.edge_check[plane]) ^ pick(word_changed, tile.nodes))
+            request & (pick(check_changed, graph.edge_check[plane]) ^ pick(word_changed, graph.edge_variable[plane]))
             for request, plane in zip(tile_requests, tile.planes, strict=True)
         ]
         for tile_requests, tile in zip(planes, tiles, strict=True)
@@ -97,7 +98,7 @@ def _table_requests(
     low = setup.resolution - select_bits(setup.gates_per_draw)
     requests = []
     for edge, (draw, slot) in enumerate(_draw_slots(setup)):
-        inputs = setup.graph.gate_inputs(edge)
+        inputs = setup.gate_graph.gate_inputs(edge)
         if not entries[len(inputs)].any():  # a comparison with the constant 0 would trip lint
             requests.append((Const(0), 0))
             continue

@@ -1,6 +1,8 @@
 """What a fault configuration means for one graph: the facts that hardware and models both start from."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +26,16 @@ def parse_faults(faults: object) -> str | FaultTable:
     raise InputError(f"--faults must be one of {', '.join(MODELS)} or table:FILE, not {faults!r}")
 
 
+@lru_cache(maxsize=4)
+def _split_variables(graph: TannerGraph) -> TannerGraph:
+    """The same checks, with a variable of its own on each edge. The limits on a code's size do not apply to it."""
+    ends = [0, *graph.check_degrees.cumsum().tolist()]
+    split = object.__new__(TannerGraph)
+    split.n, split.m, split.edges, split.name = graph.edges, graph.m, graph.edges, graph.name
+    split.checks = tuple(tuple(range(*pair)) for pair in pairwise(ends))
+    return split
+
+
 @dataclass(frozen=True)
 class FaultSetup:
     graph: TannerGraph
@@ -31,6 +43,7 @@ class FaultSetup:
     injector: str
     resolution: int
     seed: int
+    on_edges: bool = False
 
     def __post_init__(self) -> None:
         if self.drawn and select_bits(self.gates_per_draw) > self.resolution:
@@ -46,6 +59,11 @@ class FaultSetup:
                         f"the table's entry {wanted[off[0]]:g} is rounded to {used[off[0]]:g}; "
                         "a higher --resolution comes closer"
                     )
+
+    @property
+    def gate_graph(self) -> TannerGraph:
+        """The graph whose variables are what the gates read."""
+        return _split_variables(self.graph) if self.on_edges else self.graph
 
     @property
     def table(self) -> FaultTable | None:

@@ -1,5 +1,7 @@
 """Counting in bit planes, with one bit for each variable of a tile. `columns[i]` holds the bits of weight 2^i."""
 
+from collections.abc import Sequence
+
 from amaranth import Const, Module
 from amaranth.hdl import Value
 
@@ -26,6 +28,17 @@ def compress(m: Module, columns: list[list[Value]]) -> list[list[Value]]:
             result[weight + 1].append(named(m, "vote_carry", (a & b) | (c & (a | b))))
         result[weight] += column[whole:]
     return result if result[-1] else result[:-1]
+
+
+def lookup(table: Sequence[int], index: Sequence[Value]) -> Value:
+    """The bit `table[i]`, where `index` holds the digits of i. Past the table's end it is anything."""
+    if len(set(table)) == 1:
+        return ~Const(0, len(index[0])) if table[0] else Const(0, len(index[0]))
+    half = 1 << (len(table) - 1).bit_length() - 1
+    low, high, digit = table[:half], table[half:], index[half.bit_length() - 1]
+    if low[: len(high)] == high:
+        return lookup(low, index)
+    return (lookup(low, index) & ~digit) | (lookup(high, index) & digit)
 
 
 class Count:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from amaranth import Module, Mux
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
 
 from ..codes.graph import TannerGraph
-from ..fault_injection.gates import compute_faults
-from ..fault_injection.injectors import Clocking
+from ..fault_injection.gates import compute_faults, compute_syndrome
+from ..fault_injection.injectors import Clocking, place_draws
 from ..fault_injection.planes import Tile, merge, named, pick, variable_tiles
 from ..model.config import DecoderConfig
 
@@ -47,12 +47,36 @@ class Datapath:
     def clocking(self) -> Clocking:
         return Clocking(named(self.m, "draw", self.step | self.reseeding.step), self.reseeding.stir)
 
-    def against(self) -> Iterator[list[Value]]:
+    def state(self, name: str, width: int) -> Signal:
+        """A register that holds 0 in a word's first iteration. `update` gives its next value."""
+        return Signal(width, name=name, reset_less=True)
+
+    def update(self, register: Signal, value: Value) -> None:
+        self.m.d.sync += register.eq(Mux(self.step, value, 0))
+
+    def may_flip(self) -> Value:
+        """The variables whose random draw allows a flip in this step."""
+        if not self.config.random_flips:
+            return ~Const(0, self.graph.n)
+        plan, limit = self.config.flip_draws(self.graph)
+        draws = place_draws(self.m, self.platform, "flips", plan, self.clocking)
+        refused = ~Const(0, self.graph.n)  # draw >= limit, from the lowest bit up: a carry chain would cost more
+        for i in range(plan.resolution):
+            plane = Cat(draw[i] for draw in draws)
+            refused = refused & plane if limit >> i & 1 else refused | plane
+        return named(self.m, "may_flip", ~refused)
+
+    def against(self, messages: Value | None = None) -> Iterator[list[Value]]:
         """For each plane of each tile, the gates whose estimate differs from their own edge's bit. Call it once.
 
-        That is where the check's parity ^ the fault is 1.
+        That is where the check's parity ^ the fault is 1. The gates read `messages`, a bit for each edge, or the word.
         """
         inputs, parities = self.word, self.syndrome
+        if messages is not None:
+            inputs, parities = (
+                messages,
+                compute_syndrome(self.m, self.config.fault_setup(self.graph).gate_graph, messages),
+            )
         faults = self._faults(inputs, parities) if self.config.faulty else None
         for t, tile in enumerate(self.tiles):
             planes = [pick(parities, self.graph.edge_check[plane]) for plane in tile.planes]

@@ -10,7 +10,8 @@ from ..codes.catalog import Code, load_code
 from ..codes.graph import TannerGraph
 from ..errors import InputError
 from ..files import PathLike, read_text
-from ..model.config import DEFAULT, DecoderConfig
+from ..model.config import DEFAULT, DecoderConfig, option_text
+from ..model.traits import DECODING_OPTIONS
 from .axis import AxisDecoder, axis_ports, bus_shape, latencies
 from .decoder import check_buildable
 from .export import export
@@ -46,7 +47,10 @@ def _span(low: int, high: int) -> str:
 
 
 def _header(graph: TannerGraph, config: DecoderConfig) -> str:
-    options = config.to_dict() | {"faults": config.fault_model}
+    unused = set(DECODING_OPTIONS) - {*config.traits.options, *config.traits.ignored}
+    options = {key: value for key, value in config.to_dict().items() if key not in unused} | {
+        "faults": config.fault_model
+    }
     beats = bus_shape(graph, config)[1]
     cost = "its iterations plus one clock" if config.iterative else "one clock"
     facts = {
@@ -54,7 +58,7 @@ def _header(graph: TannerGraph, config: DecoderConfig) -> str:
         "Degrees": f"variables {_span(graph.variable_degrees.min(), graph.variable_degrees.max())}, "
         f"checks {_span(graph.check_degrees.min(), graph.check_degrees.max())}",
         "SHA-256": graph.digest,
-        "Options": " ".join(f"{key}={str(value).lower()}" for key, value in options.items() if key != "name"),
+        "Options": " ".join(f"{key}={option_text(value)}" for key, value in options.items() if key != "name"),
         "Latency": f"{_span(*latencies(config))} clock(s) from a word's last beat in to its first beat out",
         "Rate": f"a word costs {cost}" + (f", and at least its {beats} beats" if beats > 1 else ""),
         "Edges": "numbered by check, then by ascending variable",

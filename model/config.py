@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from ..codes.catalog import weak_variables
 from ..codes.graph import TannerGraph
 from ..errors import InputError, check_choice, check_integer, check_probability, warn
+from ..fault_injection.lfsr import DrawPlan
 from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
 from ..fault_injection.rates import MAX_RESOLUTION
 from ..fault_injection.table import FaultTable
 from .names import check_module_name
-from .traits import DECODERS, Traits
+from .traits import DECODERS, DECODING_OPTIONS, Traits
 
 TIE_RULES = ("channel", "keep")
+MAX_WEIGHT = 31
+MAX_MOMENTUM_LENGTH = 15
+FLIP_BITS = 5
+
+
+class _Usual(int):
+    """An iteration limit that nobody chose, so that it follows the decoder through `dataclasses.replace`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,10 +32,11 @@ class DecoderConfig:
     """The design options, named as on the command line. docs/core.md explains each.
 
     `faults` is "gos", "von-neumann", "none", a `FaultTable`, or "table:FILE", which is read at once.
+    `iterations` defaults to the decoder's own limit. `flip_probability` is stored as rounded.
     """
 
     decoder: str = "os-maj"
-    iterations: int = 20
+    iterations: int = _Usual(20)
     tie: str = "channel"
     margin: int = 0
     early_stop: bool = True
@@ -38,6 +49,9 @@ class DecoderConfig:
     bus_width: int | None = None
     seed: int = 0
     name: str = "majlogic_decoder"
+    channel_weight: int = 2
+    momentum: tuple[int, ...] = (4, 2, 1)
+    flip_probability: float = 0.875
 
     def __post_init__(self) -> None:
         check_choice("--decoder", self.decoder, DECODERS)
@@ -45,7 +59,8 @@ class DecoderConfig:
         check_choice("--injector", self.injector, INJECTORS)
         check_module_name(self.name)
         limits = {
-            "iterations": (1, 2**15 - 1),
+            **({} if isinstance(self.iterations, _Usual) else {"iterations": (1, 2**15 - 1)}),
+            "channel_weight": (0, MAX_WEIGHT),
             "margin": (0, 1000),
             "resolution": (1, MAX_RESOLUTION),
             "pipeline": (0, 16),
@@ -53,7 +68,7 @@ class DecoderConfig:
             **({} if self.bus_width is None else {"bus_width": (8, 16_384)}),
         }
         for name, (low, high) in limits.items():
-            value = check_integer(f"--{name.replace('_', '-')}", getattr(self, name), low, high)
+            value = check_integer(flag(name), getattr(self, name), low, high)
             object.__setattr__(self, name, value)
         for name in ("early_stop", "settle", "probe"):
             if not isinstance(getattr(self, name), bool):
@@ -63,6 +78,23 @@ class DecoderConfig:
         if self.pipeline and self.iterative:
             raise InputError(f"{self.decoder} feeds each iteration back in one clock, so it has no --pipeline; drop it")
         object.__setattr__(self, "faults", parse_faults(self.faults))
+        object.__setattr__(self, "momentum", _parse_momentum(self.momentum))
+        object.__setattr__(self, "flip_probability", _round_flips(self.flip_probability))
+        if isinstance(self.iterations, _Usual):
+            object.__setattr__(self, "iterations", _Usual(self.traits.iterations))
+        self._refuse_unused()
+
+    def _refuse_unused(self) -> None:
+        for name in DECODING_OPTIONS:
+            if name not in self.traits.options + self.traits.ignored and getattr(self, name) != self.default(name):
+                if name == "early_stop":
+                    raise InputError(f"{self.decoder} would flip corrected bits back with --no-early-stop; drop it")
+                users = " or ".join(other for other, traits in DECODERS.items() if name in traits.options)
+                raise InputError(f"{self.decoder} does not use {flag(name)}; drop it, or choose --decoder {users}")
+
+    def default(self, option: str) -> Any:
+        """The option's default with this decoder."""
+        return _Usual(self.traits.iterations) if option == "iterations" else getattr(DecoderConfig, option)
 
     @property
     def traits(self) -> Traits:
@@ -79,6 +111,20 @@ class DecoderConfig:
     @property
     def stops_early(self) -> bool:
         return self.iterative and self.early_stop
+
+    @property
+    def random_flips(self) -> bool:
+        return "flip_probability" in self.traits.options and self.flip_probability < 1
+
+    @property
+    def penalties(self) -> tuple[int, ...]:
+        """μ[0] to μ[L], of which the last is 0."""
+        return (*self.momentum, 0) if any(self.momentum) else (0,)
+
+    def flip_draws(self, graph: TannerGraph) -> tuple[DrawPlan, int]:
+        """A draw for each variable, of as few bits as will do, and the limit below which it allows a flip."""
+        limit, scale = self.flip_probability.as_integer_ratio()
+        return DrawPlan(f"flips/{self.seed}", graph.n, scale.bit_length() - 1), limit
 
     @property
     def faulty(self) -> bool:
@@ -102,11 +148,18 @@ class DecoderConfig:
         return self.faults in ("gos", "von-neumann") and not self.external
 
     def warn_if_unsuited(self, graph: TannerGraph) -> None:
-        if weak := weak_variables(graph):
-            warn(f"{weak}, so {self.decoder} can add errors")
+        least = int(graph.variable_degrees.min())
+        if least < self.traits.least_degree:
+            better = [name for name, traits in DECODERS.items() if traits.least_degree <= max(least, 1)]
+            if self.decoder in better:
+                warn(f"{int((graph.variable_degrees == 0).sum()):,} variables are in no check, and are never corrected")
+            else:
+                warn(
+                    f"{weak_variables(graph)}, so {self.decoder} can add errors; --decoder {better[0]} suits such graphs"
+                )
 
     def fault_setup(self, graph: TannerGraph) -> FaultSetup:
-        return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed)
+        return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed, self.traits.on_edges)
 
     def threshold(self, graph: TannerGraph, eps: float) -> int:
         """The value of the port fault_threshold that comes closest to ε; 0 where there is no such port."""
@@ -122,7 +175,7 @@ class DecoderConfig:
         return None if self.fault_model == "table" else threshold / 2**self.resolution
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"iterations": int(self.iterations), "momentum": list(self.momentum)}
 
     @classmethod
     def from_dict(cls, options: dict[str, Any]) -> DecoderConfig:
@@ -141,6 +194,35 @@ class DecoderConfig:
         keys += ["injector", "resolution", "settle"] if self.faulty else []
         options = self.to_dict()
         return {key: options[key] for key in keys}
+
+
+def flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def option_text(value: object) -> str:
+    """As on the command line."""
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value).lower()
+
+
+def _parse_momentum(given: object) -> tuple[int, ...]:
+    """Zeros at the end change nothing, so equal decoders get equal values. None at all is (0,)."""
+    if isinstance(given, str):
+        given = [int(part) if re.fullmatch(r" *[0-9]{1,9} *", part) else part for part in given.split(",")]
+    listed = given if isinstance(given, Iterable) else [given]
+    values = [check_integer("each value of --momentum", value, 0, MAX_WEIGHT) for value in listed]
+    while values and not values[-1]:
+        values.pop()
+    if len(values) > MAX_MOMENTUM_LENGTH:
+        raise InputError(f"--momentum takes up to {MAX_MOMENTUM_LENGTH} values, not {len(values)}")
+    return tuple(values) or (0,)
+
+
+def _round_flips(probability: object) -> float:
+    steps = round(check_probability("--flip-probability", probability) * 2**FLIP_BITS)
+    if not steps:
+        raise InputError(f"--flip-probability {probability} rounds to 0, so no bit would flip; give 1/32 or more")
+    return float(steps / 2**FLIP_BITS)
 
 
 DEFAULT = DecoderConfig()

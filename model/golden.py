@@ -40,6 +40,7 @@ class GoldenDecoder:
         self.config = config
         self._setup = config.fault_setup(self.graph)
         self._rule = config.traits.load(__package__).Rule
+        self._wiring = self._setup.gate_graph
         self._table = self._setup.table_entries()
         # For a table: the edges whose gates have each number of inputs, and those inputs.
         self._gates = {}
@@ -47,17 +48,22 @@ class GoldenDecoder:
             edges = np.flatnonzero(self.graph.check_degrees[self.graph.edge_check] == size + 1)
             self._gates[size] = (
                 edges,
-                np.array([self.graph.gate_inputs(edge) for edge in edges.tolist()], dtype=np.int64),
+                np.array([self._wiring.gate_inputs(edge) for edge in edges.tolist()], dtype=np.int64),
             )
         self.reset()
 
     def reset(self, history: ArrayLike = ()) -> None:
-        """Start again. `history` holds the words of earlier steps, latest first; the rest are zero."""
+        """Start again. `history` holds the gates' inputs at earlier steps, latest first; the rest are zero.
+
+        These are words, or for a decoder with messages a bit for each edge.
+        """
         depth = self._setup.history_depth
-        given = list(as_words(history, self.graph.n, "history")) if np.size(history) else []
-        zeros = [np.zeros(self.graph.n, dtype=np.uint8)] * depth
+        given = list(as_words(history, self._wiring.n, "history")) if np.size(history) else []
+        zeros = [np.zeros(self._wiring.n, dtype=np.uint8)] * depth
         self._history = deque((given + zeros)[:depth], maxlen=depth)
         self._source = LfsrModel(self._setup.plan) if self._setup.drawn else None
+        plan, self._flip_limit = self.config.flip_draws(self.graph)
+        self._flip_source = LfsrModel(plan) if self.config.random_flips else None
 
     def decode(self, word: ArrayLike, *, threshold: int = 0, requests: Iterable[ArrayLike] | None = None) -> Decoded:
         """Decode one word. `threshold` is the port fault_threshold.
@@ -72,10 +78,10 @@ class GoldenDecoder:
         if requests is not None and config.faulty and not config.external:
             raise InputError("requests are taken only with injector='external'")
         external = repeat(np.zeros(self.graph.edges)) if requests is None else iter(requests)
-        state: WordState = self._rule(self.graph, config, received)
+        state: WordState = self._rule(self.graph, config, received, self._may_flip)
         faults: list[Bits] = []
         while len(faults) < config.max_iterations and not (config.stops_early and self._satisfies(state.word)):
-            x = state.word
+            x = state.gate_inputs
             ideal = self._ideal_outputs(x)
             inverted = self._failing_gates(x, ideal, threshold, external)
             if config.settle and not faults:
@@ -86,17 +92,23 @@ class GoldenDecoder:
         fault_rows = np.array(faults, dtype=np.uint8).reshape(len(faults), self.graph.edges)
         return Decoded(state.word.copy(), len(faults), self._satisfies(state.word), fault_rows)
 
-    def _ones_in_checks(self, x: Bits) -> NDArray[np.int64]:
-        graph = self.graph
-        return np.bincount(graph.edge_check[x[graph.edge_variable] == 1], minlength=graph.m)
+    def _may_flip(self) -> NDArray[np.bool_]:
+        if self._flip_source is None:
+            return np.ones(self.graph.n, dtype=bool)
+        allowed = self._flip_source.draws() < self._flip_limit
+        self._flip_source.step()
+        return allowed
+
+    def _ones_in_checks(self, on_edges: Bits) -> NDArray[np.int64]:
+        return np.bincount(self.graph.edge_check[on_edges == 1], minlength=self.graph.m)
 
     def _satisfies(self, x: Bits) -> bool:
-        return not (self._ones_in_checks(x) % 2).any()
+        return not (self._ones_in_checks(x[self.graph.edge_variable]) % 2).any()
 
-    def _ideal_outputs(self, x: Bits) -> Bits:
-        """For each edge (c, v), the XOR of the bits of c other than v."""
-        others = self._ones_in_checks(x)[self.graph.edge_check] - x[self.graph.edge_variable]
-        return (others % 2).astype(np.uint8)
+    def _ideal_outputs(self, inputs: Bits) -> Bits:
+        """For each edge, the XOR of what the other edges of its check carry."""
+        on_edges = inputs[self._wiring.edge_variable]
+        return ((self._ones_in_checks(on_edges)[self.graph.edge_check] - on_edges) % 2).astype(np.uint8)
 
     def _failing_gates(self, x: Bits, ideal: Bits, threshold: int, external: Iterator[ArrayLike]) -> Bits:
         if not self.config.faulty:
@@ -143,6 +155,8 @@ class ReseedableGolden(GoldenDecoder):
     def stir(self, bit: bool) -> None:
         if self._source is not None:
             self._source.step(bit)
+        if self._flip_source is not None:
+            self._flip_source.step(bit)
 
 
 def decode(

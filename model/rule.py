@@ -1,6 +1,7 @@
 """What a decoder's file in the golden model builds on."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +11,24 @@ from .config import DecoderConfig
 
 
 class WordState(ABC):
-    """One word inside the decoder. Arrays are replaced and never changed, since the gate history keeps them."""
+    """One word inside the decoder. Arrays are replaced and never changed, since the gate history keeps them.
 
-    def __init__(self, graph: TannerGraph, config: DecoderConfig, received: Bits) -> None:
-        self.graph, self.config = graph, config
+    `may_flip()` gives this step's random draws, as the variables that are allowed to flip.
+    """
+
+    def __init__(
+        self, graph: TannerGraph, config: DecoderConfig, received: Bits, may_flip: Callable[[], NDArray[np.bool_]]
+    ) -> None:
+        self.graph, self.config, self.may_flip = graph, config, may_flip
         self.received = self.word = received
+        self.start()
+
+    def start(self) -> None:  # noqa: B027
+        """Set whatever else the decoder keeps for a word."""
+
+    @property
+    def gate_inputs(self) -> Bits:
+        return self.word
 
     @abstractmethod
     def update(self, estimates: Bits) -> None:

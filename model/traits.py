@@ -7,12 +7,19 @@ from typing import Any
 
 @dataclass(frozen=True, kw_only=True)
 class Traits:
-    """`options` are those of the decoding options that can change this decoder's results."""
+    """`options` are those of the decoding options that can change this decoder's results.
+
+    The others are refused unless they have their defaults, or were released as `ignored`. With `on_edges`, the
+    gates read a message on each edge in place of the word. A variable needs `least_degree` checks to be decoded.
+    """
 
     name: str
     options: tuple[str, ...]
     iterative: bool = True
     iterations: int = 20
+    ignored: tuple[str, ...] = ()
+    on_edges: bool = False
+    least_degree: int = 3
 
     @property
     def module(self) -> str:
@@ -26,7 +33,16 @@ class Traits:
 DECODERS = {
     traits.name: traits
     for traits in (
-        Traits(name="os-maj", options=("margin",), iterative=False),
+        Traits(name="os-maj", options=("margin",), iterative=False, ignored=("iterations", "tie", "early_stop")),
         Traits(name="bit-flip", options=("margin", "iterations", "tie", "early_stop")),
+        Traits(name="gallager-b", options=("iterations", "early_stop"), iterations=100, on_edges=True),
+        Traits(
+            name="gdbf",
+            options=("iterations", "channel_weight", "momentum", "flip_probability"),
+            iterations=300,
+            least_degree=1,
+        ),
     )
 }
+
+DECODING_OPTIONS = tuple(dict.fromkeys(option for traits in DECODERS.values() for option in traits.options))

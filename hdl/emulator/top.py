@@ -57,7 +57,7 @@ class Campaign(wiring.Component):
         m.submodules.traffic = traffic = Traffic(self._graph)
         m.submodules.core = core = ReseedableDecoder(self._graph, config, Clocking(seeder.step, seeder.stir))
         m.submodules.counters = counters = self.counters
-        # Nothing stalls the core. So os-maj is a fixed delay, and bit-flip holds one word at a time.
+        # Nothing stalls the core. So os-maj is a fixed delay, and an iterative core holds one word at a time.
         sent = traffic.words.payload.sent
         for _ in range(1 + config.pipeline):
             delayed = Signal(self._graph.n, reset_less=True)

@@ -16,7 +16,7 @@ from ...errors import InputError, ToolError, check_choice, check_integer, check_
 from ...fault_injection.table import FaultTable
 from ...files import PathLike
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION
-from ...model.config import DEFAULT, DecoderConfig
+from ...model.config import DEFAULT, DecoderConfig, option_text
 from ...model.orders import ORDERS
 from ..counts import Counts
 from ..engines.task import ENGINES, Task
@@ -116,7 +116,9 @@ def _describe(task: Task) -> Point:
         faults += "-" + hashlib.sha256(json.dumps(behaviour["faults"], sort_keys=True).encode()).hexdigest()[:6]
     shown = ("decoder", "faults", "injector")
     options = [
-        f"{key}={value}" for key, value in behaviour.items() if key not in shown and value != getattr(DEFAULT, key)
+        f"{key}={option_text(value)}"
+        for key, value in behaviour.items()
+        if key not in shown and getattr(config, key) != config.default(key)
     ]
     theory, theory_error = expected_ber(task)
     return Point(
@@ -127,7 +129,7 @@ def _describe(task: Task) -> Point:
         decoder=config.decoder,
         faults=faults,
         injector=behaviour.get("injector", ""),
-        options=" ".join(options).lower(),
+        options=" ".join(options),
         order=task.order,
         engine=task.engine,
         p=task.p,

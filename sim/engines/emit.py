@@ -50,7 +50,9 @@ class Bits:
         return self ^ ONE
 
     def select(self, chosen: Bits, other: Bits) -> Bits:
-        return self | other if chosen is ONE else other ^ (self & (chosen ^ other))
+        if chosen is ONE or chosen is ZERO:
+            return self | other if chosen is ONE else ~self & other
+        return ~self | chosen if other is ONE else other ^ (self & (chosen ^ other))
 
     def apply(self, instruction: str, operand: Any) -> Bits:
         """An LLVM instruction on each 64-bit word."""
@@ -135,6 +137,10 @@ class Program:
         for i in range(count):
             rows[i] = ZERO
         return rows
+
+    def scratch(self, count: int) -> Rows:
+        """Rows to index with what `repeat(count)` yields."""
+        return self.registers(count) if count <= MAX_UNROLLED else self.rows("scratch", count)
 
     def loop(self, start: Index | int, stop: Index | int) -> Iterator[Index]:
         """Yields once. What the caller emits meanwhile is the loop's body."""

@@ -35,7 +35,7 @@ def _slice_bits(bits: ArrayLike) -> NDArray[np.uint64]:
 
 
 @lru_cache(maxsize=4)
-def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules, Program]:
+def _prepare(task: Task, traced: bool) -> tuple[kernel.Tables, kernel.Rules, Program]:
     graph, config = task.graph, task.config
     setup = config.fault_setup(graph)
     slot_edge = np.argsort(graph.edge_variable, kind="stable")
@@ -53,7 +53,7 @@ def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules, Program]:
         variable_start=_starts(graph.variable_degrees.tolist()),
         by_degree=_indices(np.argsort(graph.variable_degrees, kind="stable")),
         slot_check=_indices(graph.edge_check[slot_edge]),
-        slot_variable=_indices(graph.edge_variable[slot_edge]),
+        edge_input=_indices(np.argsort(slot_edge) if setup.on_edges else graph.edge_variable),
         message_positions=_indices(graph.encoder.message_positions if task.order == "random" else []),
         step_start=_starts([len(sources) for _, sources in program]),
         step_target=_indices([target for target, _ in program]),
@@ -72,6 +72,7 @@ def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules, Program]:
         degrees=tuple(zip(degrees.tolist(), counts.tolist(), strict=True)),
         checks=graph.m,
         requests=rate > 0,
+        traced=traced,
         history_depth=setup.history_depth,
     )
     decoder, addresses = compile_decoder(shape)
@@ -80,7 +81,7 @@ def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules, Program]:
         early_stop=config.stops_early,
         start=addresses["start"],
         iterate=addresses["iterate"],
-        keep_received="received" in decoder.arrays,
+        keep_received=traced or "received" in decoder.arrays,
         history_depth=setup.history_depth,
         table_kind=0 if setup.table is None else 1 + (setup.table.kind == "changes"),
         select_bits=shared,
@@ -92,17 +93,19 @@ def _prepare(task: Task) -> tuple[kernel.Tables, kernel.Rules, Program]:
 
 
 class Lanes:
-    """512 decoders, fresh from reset."""
+    """512 decoders, fresh from reset. If `traced`, their arrays also keep the received words and the flip draws."""
 
-    def __init__(self, task: Task, rng: np.random.Generator) -> None:
+    def __init__(self, task: Task, rng: np.random.Generator, *, traced: bool = False) -> None:
         self._task, self._rng = task, rng
-        self.tables, self.rules, self._decoder = _prepare(task)
+        self.tables, self.rules, self._decoder = _prepare(task, traced)
         graph = task.graph
+        on_edges = task.config.traits.on_edges
         rows = {
             **dict.fromkeys(("word", "received", "sent"), graph.n),
             "syndrome": graph.m,
             "fresh": graph.n + 4 * len(self.tables.inverse) + 16 if task.order == "random" else 0,
-            "history": self.rules.history_depth * graph.n,
+            "gate_inputs": graph.edges * on_edges,
+            "history": self.rules.history_depth * (graph.edges if on_edges else graph.n),
             "requests": graph.edges,
             "masks": 4,
             "quota": _QUOTA_BITS,
@@ -110,6 +113,10 @@ class Lanes:
             "count": max(graph.n, graph.m, 4).bit_length(),
         }
         self.arrays = {name: allocate(count) for name, count in (self._decoder.private | rows).items()}
+        if not on_edges:
+            self.arrays["gate_inputs"] = self.arrays["word"]
+        if "generators" in self.arrays:
+            self.arrays["generators"][:] = rng.integers(2**64, size=self.arrays["generators"].shape, dtype=np.uint64)
         known = self.tables._asdict() | self.arrays
         self.state = kernel.State(
             **{name: self.arrays[name] for name in rows},

@@ -17,6 +17,7 @@ class Shape(NamedTuple):
     checks: int
     requests: bool
     history_depth: int
+    traced: bool
 
 
 class Variable(NamedTuple):
@@ -37,8 +38,9 @@ class Iteration:
         masks = program.rows("masks")
         self.active, self.loaded = masks[BUSY], masks[LOADED]
         self._may_fail = ~self.loaded if self.config.settle else ONE
+        self._on_edges = self.config.traits.on_edges
         self._on_toggle = shape.requests and self.config.faults == "gos"
-        self._parities = program.rows("syndrome")
+        self._parities = program.rows("parities", shape.checks) if self._on_edges else program.rows("syndrome")
 
     def received(self, v: Variable) -> Bits:
         return self.program.rows("received")[v.row]
@@ -57,6 +59,13 @@ class Iteration:
 
     def prepare_gates(self) -> None:
         program, checks = self.program, self.shape.checks
+        if self._on_edges:
+            messages = program.rows("gate_inputs")
+            for c in program.loop(0, checks):
+                parity = program.registers(1)
+                for edge in program.loop(program.entry("check_start", c), program.entry("check_start", c + 1)):
+                    parity[0] ^= messages[program.entry("edge_slot", edge)]
+                self._parities[c] = parity[0]
         if self._on_toggle:
             last, changed = program.rows("last_parities", checks), program.rows("check_changed", checks)
             for c in program.loop(0, checks):
@@ -70,18 +79,42 @@ class Iteration:
         The gates' history moves on with it, so ask once for each edge, before the bit changes.
         """
         program = self.program
-        toggled = self._remember(self.word[v.row], v.row, self.n)
+        shared = ZERO if self._on_edges else self._remember(self.word[v.row], v.row, self.n)
+        edges = sum(degree * count for degree, count in self.shape.degrees)
 
         def against(j: Index | int) -> Bits:
             c = program.entry("slot_check", v.slot + j)
             if not self.shape.requests:
                 return self._parities[c]
-            fault = program.rows("requests")[v.slot + j] & self._may_fail
+            slot = v.slot + j
+            toggled = self._remember(program.rows("gate_inputs")[slot], slot, edges) if self._on_edges else shared
+            fault = program.rows("requests")[slot] & self._may_fail
             if self._on_toggle:
                 fault &= program.rows("check_changed")[c] ^ toggled
             return self._parities[c] ^ fault
 
         return against
+
+    def may_flip(self, row: Index) -> Bits:
+        """Fresh draws: each lane is set with the flip probability, which is built up from its lowest binary digit."""
+        limit, scale = self.config.flip_probability.as_integer_ratio()
+        allowed = ONE if scale == 1 else ZERO
+        for i in range(scale.bit_length() - 1):
+            allowed = allowed | self._random() if limit >> i & 1 else allowed & self._random()
+        if self.shape.traced:
+            self.program.rows("flip_draws", self.n)[row] = allowed
+        return allowed
+
+    def _random(self) -> Bits:
+        """An SFC64 generator in each 64-bit word."""
+        state = self.program.rows("generators", 4)
+        a, b, c, counter = (state[i] for i in range(4))
+        output = a.apply("add", b.value).apply("add", counter.value)
+        state[0] = b ^ b.apply("lshr", 11)
+        state[1] = c.apply("add", c.apply("shl", 3).value)
+        state[2] = (c.apply("shl", 24) | c.apply("lshr", 40)).apply("add", output.value)
+        state[3] = counter.apply("add", 1)
+        return output
 
     def _remember(self, bit: Bits, row: Index, stride: int) -> Bits:
         """Shift a gate input into its history, and return where it has changed since the step before."""

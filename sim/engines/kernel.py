@@ -33,7 +33,7 @@ class Tables(NamedTuple):
     variable_start: Array
     by_degree: Array  # the variables
     slot_check: Array
-    slot_variable: Array
+    edge_input: Array  # the row of State.gate_inputs that an edge carries
     message_positions: Array
     step_start: Array
     step_target: Array
@@ -65,7 +65,8 @@ class State(NamedTuple):
     received: Array
     sent: Array
     fresh: Array
-    history: Array  # row age * n + v
+    gate_inputs: Array  # the word itself, or a message for each slot
+    history: Array  # of those rows, one age after the other
     syndrome: Array
     requests: Array
     masks: Array
@@ -256,16 +257,17 @@ def _count_errors(rules: Rules, s: State, done: Any, failing: Any) -> None:
 @_routine
 def _table_accepts(t: Tables, rules: Rules, s: State, slot: int, lane: int, rng: Any) -> bool:
     """Candidates come at the table's largest probability, and are thinned to their own gate's."""
-    c, n = t.slot_check[slot], len(s.word)
-    inputs = len(t.edge_variable[t.check_start[c] : t.check_start[c + 1]]) - 1
+    c, n = t.slot_check[slot], len(s.gate_inputs)
+    inputs = np.int64(t.check_start[c + 1]) - np.int64(t.check_start[c]) - 1
     index = place = 0
-    for v in t.edge_variable[t.check_start[c] : t.check_start[c + 1]]:
-        if v == t.slot_variable[slot]:
+    for edge in range(t.check_start[c], t.check_start[c + 1]):
+        if t.edge_slot[edge] == slot:
             continue
+        v = t.edge_input[edge]
         if rules.table_kind == 2:
-            index += _bit(s.word, v, lane) ^ _bit(s.history, v, lane)
+            index += _bit(s.gate_inputs, v, lane) ^ _bit(s.history, v, lane)
         else:
-            index |= _bit(s.word, v, lane) << place
+            index |= _bit(s.gate_inputs, v, lane) << place
             for age in range(rules.history_depth):
                 index |= _bit(s.history, age * n + v, lane) << (age + 1) * inputs + place
         place += 1

@@ -1,6 +1,8 @@
 """Bit-sliced numbers in emitted code: lists of digits, the lowest first."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import zip_longest
 
 from .emit import ONE, ZERO, Bits, Index, Program
 
@@ -24,3 +26,39 @@ def at_least(number: Number, limit: int) -> Bits:
     for i, digit in enumerate(number):
         result = result & digit if max(limit, 0) >> i & 1 else result | digit
     return result if limit < 1 << len(number) else ZERO
+
+
+def add(a: Number, b: Number) -> list[Bits]:
+    total, carry = [], ZERO
+    for x, y in zip_longest(a, b, fillvalue=ZERO):
+        odd = x ^ y
+        total.append(odd ^ carry)
+        carry = (x & y) | (odd & carry)
+    return [*total, carry]
+
+
+def equal(a: Number, b: Number) -> Bits:
+    differ = ZERO
+    for x, y in zip(a, b, strict=True):
+        differ |= x ^ y
+    return ~differ
+
+
+def maximum(a: Number, b: Number) -> list[Bits]:
+    greater, differences = ZERO, [x ^ y for x, y in zip(a, b, strict=True)]
+    for x, differ in zip(a, differences, strict=True):
+        greater = differ.select(x, greater)
+    return [y ^ (differ & greater) for y, differ in zip(b, differences, strict=True)]
+
+
+def lookup(table: Sequence[int], index: Number, width: int) -> list[Bits]:
+    """`table[index]`. Past the table's end it is anything."""
+
+    @cache
+    def digit(bits: tuple[int, ...]) -> Bits:
+        if len(set(bits)) == 1:
+            return ONE if bits[0] else ZERO
+        place = (len(bits) - 1).bit_length() - 1
+        return index[place].select(digit(bits[1 << place :]), digit(bits[: 1 << place]))
+
+    return [digit(tuple(entry >> i & 1 for entry in table)) for i in range(width)]

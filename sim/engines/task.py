@@ -69,7 +69,8 @@ class Task:
 
     @cached_property
     def _batch_exponents(self) -> tuple[int, int]:
-        graph, steps = self.graph, 1 + self.config.max_iterations // 4
+        # A decoder with a high limit of its own seldom needs it.
+        graph, steps = self.graph, 1 + 5 * self.config.max_iterations // self.config.traits.iterations
         if self.engine == "board":
             return 16, max(int(math.log2(2**25 / steps)), 16)
         if self.engine == "rtl":

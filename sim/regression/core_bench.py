@@ -81,7 +81,8 @@ class Bench:
         for age, word in enumerate(history, 1):
             getattr(self.dut.core, HISTORY_WORD.format(age=age)).value = to_int(word)
         if self.config.faults == "gos":
-            getattr(self.dut.core, HISTORY_SYNDROME).value = to_int(self.graph.syndrome(history[0]))
+            wiring = self.config.fault_setup(self.graph).gate_graph
+            getattr(self.dut.core, HISTORY_SYNDROME).value = to_int(wiring.syndrome(history[0]))
         await self.burst(received[None], 0, itertools.chain(requests, itertools.repeat(np.zeros(self.graph.edges))))
 
     async def _interrupt(self) -> None:

@@ -72,10 +72,10 @@ def read_counterexample(path: PathLike, graph: TannerGraph, config: DecoderConfi
             raise InputError(f"this is no version {FORMAT_VERSION} counterexample; run `prove` again")
         if [stored["graph_sha256"], stored["behaviour"]] != json.loads(json.dumps([graph.digest, config.behaviour()])):
             raise InputError("it belongs to another code or other options; give those that `prove` was given")
-        received, *history = as_words(
-            [list(map(int, word)) for word in [stored["received"], *stored["history"]]], graph.n
-        )
-        if len(history) != config.fault_setup(graph).history_depth:
+        setup = config.fault_setup(graph)
+        (received,) = as_words(list(map(int, stored["received"])), graph.n)
+        history = [as_words(list(map(int, word)), setup.gate_graph.n)[0] for word in stored["history"]]
+        if len(history) != setup.history_depth:
             raise InputError("its history has the wrong length; run `prove` again")
         requests = [np.isin(np.arange(graph.edges), edges).astype(int).tolist() for edges in stored["requests"]]
     except InputError as error:

@@ -1,7 +1,7 @@
 """Deciding whether a netlist corrects every pattern of T errors. docs/guarantees.md states the claim in full."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -52,17 +52,21 @@ class Prover:
         self._errors = self._logic.variables(graph.n)
         self._cycles: list[_Cycle] = []
         self._limited: list[list[int]] = []  # groups of requests, of which at most `gate_faults` are made
-        self._history = [self._any_word() for _ in range(config.fault_setup(graph).history_depth)]
+        setup = config.fault_setup(graph)
+        owners = graph.edge_variable.tolist() if setup.on_edges else range(graph.n)
+        self._history = [self._any_word(owners) for _ in range(setup.history_depth)]
         self._set_state(".*occupied", None)
         for age, word in enumerate(self._history, 1):
             self._set_state(HISTORY_WORD.format(age=age), word)
         if config.faults == "gos":
             before = self._history[0]
-            self._set_state(HISTORY_SYNDROME, [self._sum(before[v] for v in check) for check in graph.checks])
+            self._set_state(
+                HISTORY_SYNDROME, [self._sum(before[v] for v in check) for check in setup.gate_graph.checks]
+            )
 
-    def _any_word(self) -> list[Symbol]:
+    def _any_word(self, variables: Sequence[int]) -> list[Symbol]:
         """As the codeword XOR anything, which is just as general and lets the codeword cancel."""
-        return list(map(Symbol, self._logic.variables(self._graph.n), self._forms))
+        return list(map(Symbol, self._logic.variables(len(variables)), (self._forms[v] for v in variables)))
 
     def _sum(self, symbols: Iterable[Symbol]) -> Symbol:
         literals, form = [], 0
@@ -86,7 +90,7 @@ class Prover:
 
     def _clock(self, index: int) -> _Cycle:
         logic, config, spell = self._logic, self._config, self._machine.spell
-        word = self._any_word() if index else list(map(Symbol, self._errors, self._forms))
+        word = self._any_word(range(self._graph.n)) if index else list(map(Symbol, self._errors, self._forms))
         padding = logic.variables(len(self._netlist.ports["s_axis_tdata"]) - len(word))
         inputs = {"aresetn": [ONE], "m_axis_tready": [ONE], "s_axis_tvalid": [ZERO if index else ONE]}
         inputs["s_axis_tdata"] = word + list(map(Symbol, padding))

@@ -41,6 +41,11 @@ def prove(
     check_integer("--gate-faults", gate_faults, 0, graph.edges)
     if not timeout >= 0:
         raise InputError(f"--timeout must be 0 or more seconds, not {timeout}")
+    if config.random_flips:
+        raise InputError(
+            f"with a flip probability of {config.flip_probability:g}, the draws may allow no flip at all, so nothing "
+            "is guaranteed; give --flip-probability 1"
+        )
     if gate_faults and (config.settle or not config.faulty):
         warn("no gate can fail in the first iteration of this core, so --gate-faults changes nothing")
     config = replace(config, injector="external", bus_width=None)

@@ -1,0 +1,29 @@
+"""Gallager's algorithm B. An edge stores whether its message is the inverse of the received bit."""
+
+from amaranth.hdl import Value
+
+from ...fault_injection.planes import merge, named, pick
+from ..counting import Count
+from ..datapath import Datapath
+
+
+def iterate(path: Datapath) -> Value:
+    m, tiles = path.m, path.tiles
+    inverted = [
+        [path.state(f"inverted_{t}_{j}", len(plane)) for j, plane in enumerate(tile.planes)]
+        for t, tile in enumerate(tiles)
+    ]
+    flags = merge(
+        pair for tile, planes in zip(tiles, inverted, strict=True) for pair in zip(tile.planes, planes, strict=True)
+    )
+    messages = named(m, "messages", flags ^ pick(path.received, path.graph.edge_variable))
+    parts = []
+    for t, (tile, against) in enumerate(zip(tiles, path.against(messages), strict=True)):
+        denies: list[Value] = [
+            named(m, f"denies_{t}", plane ^ flag) for plane, flag in zip(against, inverted[t], strict=True)
+        ]
+        quorum, denials = len(denies) // 2 + 1, Count(m, [denies], len(tile.nodes))
+        for own, flag in zip(denies, inverted[t], strict=True):
+            path.update(flag, denials.at_least(quorum + 1) | (denials.at_least(quorum) & ~own))
+        parts.append((tile.nodes, named(m, f"decided_{t}", pick(path.received, tile.nodes) ^ denials.at_least(quorum))))
+    return merge(parts)

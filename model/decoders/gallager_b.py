@@ -1,0 +1,20 @@
+"""Gallager's algorithm B: each edge carries the received bit, unless a quorum of the other estimates denies it."""
+
+from ...codes.graph import Bits
+from ..rule import WordState
+
+
+class Rule(WordState):
+    def start(self) -> None:
+        self._messages = self.received[self.graph.edge_variable]
+
+    @property
+    def gate_inputs(self) -> Bits:
+        return self._messages
+
+    def update(self, estimates: Bits) -> None:
+        owner, quorum = self.graph.edge_variable, self.graph.variable_degrees // 2 + 1
+        denies = estimates != self.received[owner]
+        denials = self.count(denies)
+        self._messages = self.received[owner] ^ (denials[owner] - denies >= quorum[owner])
+        self.word = self.received ^ (denials >= quorum)

@@ -1,0 +1,22 @@
+"""Gradient-descent bit-flipping with momentum: of the bits that gain by a flip, those of the highest energy flip."""
+
+import numpy as np
+
+from ...codes.graph import Bits
+from ..rule import WordState
+
+
+class Rule(WordState):
+    def start(self) -> None:
+        self._penalties = np.array(self.config.penalties)
+        self._oldest = len(self._penalties) - 1
+        self._ages = np.full(self.graph.n, self._oldest)
+
+    def update(self, estimates: Bits) -> None:
+        graph, x = self.graph, self.word
+        differing = self.count(estimates != x[graph.edge_variable])
+        score = 2 * differing + self.config.channel_weight * (x != self.received) - self._penalties[self._ages]
+        energy, candidates = score - graph.variable_degrees, score > 0
+        flips = candidates & (energy == energy[candidates].max(initial=-graph.m)) & self.may_flip()
+        self.word = x ^ flips
+        self._ages = np.where(flips, 0, np.minimum(self._ages + 1, self._oldest))

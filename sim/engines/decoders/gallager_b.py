@@ -1,0 +1,34 @@
+"""Gallager's algorithm B, with the messages in the rows that the gates read."""
+
+from ..emit import Bits, Index
+from ..iteration import Iteration, Variable
+from ..numbers import at_least, count
+
+
+def start(it: Iteration) -> None:
+    messages = it.program.rows("gate_inputs")
+    for v in it.variables():
+        received = it.received(v)
+        for j in it.program.repeat(v.degree):
+            messages[v.slot + j] = it.loaded.select(received, messages[v.slot + j])
+
+
+def iterate(it: Iteration) -> None:
+    for v in it.variables():
+        _update(it, v)
+
+
+def _update(it: Iteration, v: Variable) -> None:
+    program = it.program
+    messages = program.rows("gate_inputs")
+    received, against, denying = it.received(v), it.gates(v), program.scratch(v.degree)
+
+    def denies(j: Index | int) -> Bits:
+        denying[j] = bit = against(j) ^ messages[v.slot + j] ^ received
+        return bit
+
+    denials, quorum = count(program, v.degree, denies), v.degree // 2 + 1
+    enough, to_spare = at_least(denials, quorum), at_least(denials, quorum + 1)
+    for j in program.repeat(v.degree):
+        messages[v.slot + j] = received ^ (to_spare | (enough & ~denying[j]))
+    it.word[v.row] = it.active.select(received ^ enough, it.word[v.row])
