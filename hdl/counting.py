@@ -30,6 +30,21 @@ def compress(m: Module, columns: list[list[Value]]) -> list[list[Value]]:
     return result if result[-1] else result[:-1]
 
 
+def add_up(m: Module, columns: list[list[Value]]) -> list[Value]:
+    """The binary digits of the sum. A half adder waits until its column can get no third bit."""
+    digits: list[Value] = []
+    while any(columns):
+        while len(columns[0]) > 2:
+            columns = compress(m, columns)
+        if len(columns[0]) == 2:
+            a, b = columns[0]
+            carried = [*(columns[1] if len(columns) > 1 else []), named(m, "half_carry", a & b)]
+            columns = [[named(m, "half_sum", a ^ b)], carried, *columns[2:]]
+        digits.append(columns[0][0])
+        columns = columns[1:]
+    return digits
+
+
 def lookup(table: Sequence[int], index: Sequence[Value]) -> Value:
     """The bit `table[i]`, where `index` holds the digits of i. Past the table's end it is anything."""
     if len(set(table)) == 1:

@@ -155,7 +155,8 @@ class DecoderConfig:
                 warn(f"{int((graph.variable_degrees == 0).sum()):,} variables are in no check, and are never corrected")
             else:
                 warn(
-                    f"{weak_variables(graph)}, so {self.decoder} can add errors; --decoder {better[0]} suits such graphs"
+                    f"{weak_variables(graph)}, so {self.decoder} can add errors; "
+                    f"--decoder {better[0]} suits such graphs"
                 )
 
     def fault_setup(self, graph: TannerGraph) -> FaultSetup:

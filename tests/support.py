@@ -12,11 +12,15 @@ from hypothesis import strategies as st
 import majlogic
 from majlogic.codes import TannerGraph, load_code
 from majlogic.fault_injection import FaultTable
+from majlogic.model import DecoderConfig
+from majlogic.model.traits import DECODERS
 
 ROOT = Path(__file__).parent.parent
 
 #: Variable degrees 0 to 4 and check degrees 0 to 4, with no 4-cycle. Variable 7 is 0 in every codeword.
 ODD_GRAPH = TannerGraph(10, [[0, 1, 2], [0, 3, 4, 5], [0, 6], [0, 7, 8], [1, 3, 6], [7], [], [2, 4]], name="odd")
+
+PLAIN_GDBF = {"decoder": "gdbf", "momentum": 0, "flip_probability": 1}
 
 ICARUS = pytest.param("icarus", marks=pytest.mark.icarus)
 
@@ -77,6 +81,26 @@ def graphs(draw, largest=9):
     n = draw(st.integers(1, largest))
     checks = draw(st.lists(st.sets(st.integers(0, n - 1)), min_size=1, max_size=largest).filter(any))
     return TannerGraph(n, checks)
+
+
+@st.composite
+def configs(draw, faults=("gos", "von-neumann", "none"), **fixed):
+    """Any decoder, with any values of the options that it uses."""
+    traits = draw(st.sampled_from(list(DECODERS.values())))
+    options = {
+        "iterations": st.integers(1, 6),
+        "tie": st.sampled_from(["channel", "keep"]),
+        "margin": st.sampled_from([0, 0, 1, 2]),
+        "early_stop": st.booleans(),
+        "channel_weight": st.integers(0, 5),
+        "momentum": st.lists(st.integers(0, 7), max_size=5),
+        "flip_probability": st.sampled_from([1, 0.5, 0.875, 13 / 32]),
+    }
+    drawn = {name: draw(options[name]) for name in traits.options}
+    drawn |= {name: draw(strategy) for name, strategy in fixed.items()}
+    if traits.iterative:
+        drawn.pop("pipeline", None)
+    return DecoderConfig(decoder=traits.name, faults=draw(st.sampled_from(faults)), settle=draw(st.booleans()), **drawn)
 
 
 #: The ways in which the same text reaches us.

@@ -1,4 +1,5 @@
 import dataclasses
+import json
 import re
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from support import ROOT
 from majlogic.cli.options import DESIGN
 from majlogic.codes.formats import FORMATS
 from majlogic.hdl import DecoderConfig
+from majlogic.model.config import option_text
 
 TABLE = f"table:{ROOT}/examples/changes.table"
 
@@ -49,6 +51,13 @@ def test_each_command_prints_one_json_value_or_text(cli, words, keys):
         ("generate pg:2 --iterations 40000", "from 1 to 32,767"),
         ("generate pg:2 --bus-width 12", "multiple of 8"),
         ("generate pg:2 --decoder bit-flip --pipeline 1", "no --pipeline"),
+        ("generate pg:2 --decoder gdbf --tie keep", "gdbf does not use --tie"),
+        ("generate pg:2 --decoder gallager-b --margin 1", "gallager-b does not use --margin"),
+        ("generate pg:2 --momentum 2,1", "choose --decoder gdbf"),
+        ("generate pg:2 --decoder gdbf --no-early-stop", "flip corrected bits back"),
+        ("generate pg:2 --decoder gdbf --momentum 1,x", "whole number from 0 to 31"),
+        ("generate pg:2 --decoder gdbf --flip-probability 0.01", "1/32 or more"),
+        ("prove pg:2 --decoder gdbf", "nothing is guaranteed"),
         ("generate pg:2 --injector per-check --resolution 2", "--resolution 3"),
         ("generate pg:1 -o /dev/null/x", "cannot make the folder"),
         ("verify pg:2 --simulator questa", "verilator, icarus"),
@@ -126,8 +135,8 @@ def test_help_loads_nothing_heavy():
 def test_help_agrees_with_the_code(cli):
     assert list(DESIGN) == [field.name for field in dataclasses.fields(DecoderConfig)]
     for name, default in DecoderConfig().to_dict().items():
-        shown = {True: "on", False: "off"}[default] if isinstance(default, bool) else default
-        assert default is None or f"(default: {shown})" in DESIGN[name]["help"]
+        shown = {True: "on", False: "off"}[default] if isinstance(default, bool) else option_text(default)
+        assert default is None or f"(default: {shown}" in DESIGN[name]["help"]
     assert set(FORMATS) <= set(re.findall(r"\w+", cli("info", "--help").out))
 
 
@@ -146,3 +155,15 @@ def test_low_degrees_are_pointed_out_wherever_they_hurt(cli, words):
 def test_decode_says_how_many_words_still_fail_a_check(cli):
     Path("w").write_text("".join(f"{word:0<155}\n" for word in ("1", "101", "0")))
     assert "1 of 3 words still fail a check" in cli("decode", "tanner155", "w", "--faults", "none").err
+
+
+def test_another_decoder_beside_a_manifest_gets_its_own_defaults(cli):
+    def options(*words):
+        return json.loads(Path(cli("generate", *words, "--json").json["manifest"]).read_text())["options"]
+
+    options("pg:1", "--decoder", "bit-flip", "--tie", "keep", "-o", "a")
+    changed = options("a/majlogic_decoder.json", "--decoder", "gdbf", "--momentum", 1, "-o", "b")
+    assert (changed["iterations"], changed["tie"], changed["momentum"]) == (300, "channel", [1])
+    assert options("b/majlogic_decoder.json", "--decoder", "gallager-b", "--iterations", 2)["momentum"] == [4, 2, 1]
+    assert "--decoder gdbf suits" in cli("generate", "eg:1").err
+    assert "warning" not in cli("generate", "eg:1", "--decoder", "gdbf").err

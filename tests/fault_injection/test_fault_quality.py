@@ -78,6 +78,19 @@ def test_requests_are_independent(injector, resolution):
         assert stats.chisquare(observed, expected).pvalue > ALARM
 
 
+@pytest.mark.parametrize("probability", [0.5, 0.875, 29 / 32])
+def test_flip_draws_are_independent_of_each_other_and_of_requests(probability):
+    """From the model of the LFSRs, which the regression ties to the RTL bit for bit. ε is set to the same chance."""
+    graph, config = load_code("pg:1"), DecoderConfig(decoder="gdbf", flip_probability=probability)
+    plan, limit = config.flip_draws(GRAPH)
+    flips, faults, rows = LfsrModel(plan), LfsrModel(config.fault_setup(graph).plan), []
+    for _ in range(30_000):
+        rows.append(np.concatenate([flips.draws() >= limit, faults.draws() >= probability * 2**16]))
+        flips.step()
+        faults.step()
+    assert coincidences_are_binomial(np.array(rows), 1 - probability, np.arange(len(rows[0]))) == (True, True, True)
+
+
 def test_the_checks_reject_weak_sources():
     rng, group = np.random.default_rng(0), np.arange(8)
     stream = rng.integers(0, 2, (STEPS + 16, 8))

@@ -10,7 +10,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ODD_GRAPH, ROOT, gos_table, graphs, random_states
+from support import ODD_GRAPH, ROOT, configs, gos_table, graphs, random_states
 
 from majlogic.codes import InputError, TannerGraph, convert
 from majlogic.codes.words import to_int
@@ -25,6 +25,8 @@ DESIGNS = {
     "external": (ODD_GRAPH, {"decoder": "bit-flip", "injector": "external", "settle": True}),
     "no bits to compare": ("eg:2", {"injector": "per-check", "resolution": 2}),
     "states": ("eg:2", {"faults": random_states(3, 2), "bus_width": 64}),
+    "gdbf": (ODD_GRAPH, {"decoder": "gdbf", "iterations": 9, "faults": "none", "bus_width": 8}),
+    "gallager": ("eg:2", {"decoder": "gallager-b", "iterations": 4, "injector": "per-check"}),
     "changes": (ODD_GRAPH, {"faults": gos_table(0.1), "injector": "per-check"}),
 }
 
@@ -43,23 +45,6 @@ def verilator(*words):
 def icarus(standard, *sources):
     subprocess.run(["iverilog", standard, "-o", "sim", *sources], check=True)
     return subprocess.run(["vvp", "-n", "sim"], capture_output=True, text=True)
-
-
-@st.composite
-def configs(draw):
-    decoder = draw(st.sampled_from(["os-maj", "bit-flip"]))
-    return DecoderConfig(
-        decoder=decoder,
-        iterations=draw(st.integers(1, 4)),
-        tie=draw(st.sampled_from(["channel", "keep"])),
-        margin=draw(st.sampled_from([0, 0, 1, 2])),
-        early_stop=draw(st.booleans()),
-        faults=draw(st.sampled_from(["gos", "von-neumann", "none", gos_table(0.0625)])),
-        injector=draw(st.sampled_from(["per-gate", "per-check"])),
-        resolution=draw(st.sampled_from([7, 16, 32])),
-        settle=draw(st.booleans()),
-        pipeline=draw(st.integers(0, 6)) * (decoder == "os-maj"),
-    )
 
 
 def agrees_in_amaranth(graph, config, words):
@@ -88,20 +73,31 @@ def agrees_in_amaranth(graph, config, words):
     return found == [to_int(golden.decode(word, threshold=threshold).word) for word in words]
 
 
-@settings(max_examples=60)
-@given(graphs(), configs())
+@settings(max_examples=120)
+@given(
+    graphs(),
+    configs(
+        faults=["gos", "von-neumann", "none", gos_table(0.0625)],
+        injector=st.sampled_from(["per-gate", "per-check"]),
+        resolution=st.sampled_from([7, 16, 32]),
+        pipeline=st.integers(0, 6),
+    ),
+)
 def test_any_graph_and_options_match_the_model_in_amaranths_simulator(graph, config):
     assert agrees_in_amaranth(graph, config, np.random.default_rng(0).integers(0, 2, (12, graph.n)))
 
 
-@pytest.mark.parametrize(("margin", "pipeline"), [(0, 5), (2, 0)])
-def test_votes_of_every_degree_at_every_count(margin, pipeline):
+@pytest.mark.parametrize(
+    "options",
+    [{"pipeline": 5}, {"margin": 2}, *({"decoder": name, "iterations": 2} for name in ("gdbf", "gallager-b"))],
+)
+def test_votes_of_every_degree_at_every_count(options):
     """Variable d of the first 34 has degree d, through checks that each join it to a leaf of its own."""
     owners = [d for d in range(34) for _ in range(d)]
     graph = TannerGraph(34 + len(owners), [[d, 34 + leaf] for leaf, d in enumerate(owners)])
     rng = np.random.default_rng(0)
     words = [np.concatenate([np.zeros(34), *(rng.permutation(d) < count for d in range(34))]) for count in range(34)]
-    assert agrees_in_amaranth(graph, DecoderConfig(faults="none", margin=margin, pipeline=pipeline), words)
+    assert agrees_in_amaranth(graph, DecoderConfig(faults="none", **options), words)
 
 
 @pytest.mark.parametrize("design", DESIGNS)

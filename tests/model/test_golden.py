@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from support import ODD_GRAPH, error_patterns
+from hypothesis import given
+from support import ODD_GRAPH, PLAIN_GDBF, error_patterns, graphs
 
 from majlogic.codes import InputError, TannerGraph, load_code
 from majlogic.fault_injection import FaultTable
 from majlogic.hdl import DecoderConfig
+from majlogic.model.traits import DECODERS
 from majlogic.sim import GoldenDecoder, decode
 
 PAIR = TannerGraph(2, [[0, 1]])
@@ -89,3 +93,33 @@ def test_bad_arguments():
         decode("pg:2", [[0] * 21], DecoderConfig(injector="per-check"), eps=0.2)
     with pytest.raises(InputError, match="requests ran out"):
         decode(PAIR, [[0, 0]], DecoderConfig(injector="external"), requests=[])
+
+
+@pytest.mark.parametrize(
+    ("options", "failing"),
+    [
+        ({"decoder": "gallager-b", "iterations": 4}, [0, 2, 12]),
+        ({**PLAIN_GDBF, "iterations": 3}, [0, 32, 93]),
+        ({**PLAIN_GDBF, "momentum": (2, 1)}, [0, 2, 67, 139]),
+    ],
+)
+def test_known_trapping_patterns_fail_and_their_parts_do_not(options, failing):
+    patterns = [np.isin(np.arange(155), [v for v in failing if v != spared]) for spared in (None, *failing)]
+    results = decode("tanner155", patterns, DecoderConfig(faults="none", **options))
+    assert [result.word.any() for result in results] == [True] + [False] * len(failing)
+
+
+@given(graphs())
+def test_one_iteration_of_gallager_b_is_os_maj(graph):
+    words, once = np.random.default_rng(0).integers(0, 2, (8, graph.n)), {"iterations": 1, "early_stop": False}
+    first, second = (
+        decode(graph, words, DecoderConfig(decoder=name, **once), eps=0.2) for name in ("os-maj", "gallager-b")
+    )
+    assert [result.word.tolist() for result in first] == [result.word.tolist() for result in second]
+
+
+def test_defaults_follow_the_decoder_and_equal_settings_are_equal():
+    assert [replace(DecoderConfig(), decoder=name).iterations for name in DECODERS] == [20, 20, 100, 300]
+    assert replace(DecoderConfig(iterations=20), decoder="gdbf").iterations == 20
+    assert DecoderConfig(decoder="gdbf", flip_probability=0.9).flip_probability == 29 / 32
+    assert len({DecoderConfig(decoder="gdbf", momentum=none) for none in (0, "0", [], (0, 0))}) == 1

@@ -9,7 +9,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ICARUS, ODD_GRAPH, gos_table
+from support import ODD_GRAPH, gos_table
 
 from majlogic.codes import ToolError, load_code
 from majlogic.hdl import DecoderConfig
@@ -28,10 +28,14 @@ CONFIG = DecoderConfig(injector="per-check")
 SETTINGS = RunSettings(channel_threshold=2**28, fault_threshold=5000, order=0, seed=7, warm_up=1, word_limit=300)
 
 
-@pytest.mark.parametrize("simulator", ["verilator", ICARUS])
 @pytest.mark.parametrize(
-    ("code", "options"),
-    [("pg:1", {"pipeline": 2, "faults": gos_table(0.1)}), (ODD_GRAPH, {"decoder": "bit-flip", "iterations": 3})],
+    ("code", "options", "simulator"),
+    [
+        ("pg:1", {"pipeline": 2, "faults": gos_table(0.1)}, "verilator"),
+        (ODD_GRAPH, {"decoder": "gdbf", "iterations": 5}, "verilator"),
+        pytest.param(ODD_GRAPH, {"decoder": "bit-flip", "iterations": 3}, "icarus", marks=pytest.mark.icarus),
+        pytest.param("pg:1", {"decoder": "gallager-b", "iterations": 3}, "icarus", marks=pytest.mark.icarus),
+    ],
 )
 def test_the_counters_match_the_golden_model_under_cocotb(code, options, simulator):
     result = verify(code, DecoderConfig(**options), simulator=simulator, emulated=True, frames=300)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ODD_GRAPH, gos_table, graphs, random_states
+from support import ODD_GRAPH, PLAIN_GDBF, configs, gos_table, graphs, random_states
 
 from majlogic.codes import load_code
 from majlogic.fault_injection import FaultTable
@@ -28,19 +28,20 @@ def by_lane(rows):
 
 
 def trace(task, frames):
-    """Run the real kernel a pass at a time. For each lane, its words as [sent, received, requests, decoded]."""
-    lanes = Lanes(task, np.random.default_rng(0))
-    lanes.rules = lanes.rules._replace(keep_received=True)
+    """Run the real kernel a pass at a time. For each lane, its words as [sent, received, requests, decoded, draws]."""
+    lanes = Lanes(task, np.random.default_rng(0), traced=True)
     lanes.assign(frames)
     state, words = lanes.state, [[] for _ in range(LANES)]
     while not lanes.advance(1):
         masks, word, sent, received = map(by_lane, (state.masks, state.word, state.sent, state.received))
         requests = by_lane(state.requests)[:, lanes.tables.edge_slot]
+        draws = by_lane(lanes.arrays.get("flip_draws", state.word))
         for lane in range(LANES):
             if masks[lane, kernel.LOADED]:
-                words[lane].append([sent[lane], received[lane], [], None])
+                words[lane].append([sent[lane], received[lane], [], None, []])
             if masks[lane, kernel.BUSY]:
                 words[lane][-1][2].append(requests[lane])
+                words[lane][-1][4].append(draws[lane] == 1)
             if masks[lane, kernel.DONE]:
                 words[lane][-1][3] = word[lane]
     return words, lanes.counts
@@ -52,7 +53,8 @@ def check_against_golden(task, frames, every=1):
     expected = Counts()
     for lane in words[::every]:
         golden.reset()
-        for sent, received, requests, decoded in lane:
+        for sent, received, requests, decoded, draws in lane:
+            golden._may_flip = iter(draws).__next__
             result = golden.decode(received, requests=requests)
             assert not task.graph.syndrome(sent).any()
             assert (result.word.tolist(), result.iterations) == (decoded.tolist(), len(requests))
@@ -68,6 +70,12 @@ def check_against_golden(task, frames, every=1):
         ("pg:4", "alternate", {"injector": "per-check"}),
         ("ag:3", "random", {"decoder": "bit-flip", "iterations": 3, "margin": 1, "settle": True}),
         ("eg:2", "random", {"decoder": "bit-flip", "iterations": 4, "faults": "von-neumann", "tie": "keep"}),
+        ("tanner155", "random", {"decoder": "gdbf", "iterations": 6}),
+        ("tanner155", "alternate", {"decoder": "gallager-b", "iterations": 5, "injector": "per-check"}),
+        *(
+            (np.random.default_rng(0).random((60, 12)) < 0.6, "same", {"decoder": name, "iterations": 2})
+            for name in ("bit-flip", "gallager-b", "gdbf")
+        ),
     ],
 )
 def test_every_lane_and_count_matches_the_golden_model(code, order, options):
@@ -77,36 +85,24 @@ def test_every_lane_and_count_matches_the_golden_model(code, order, options):
     )
 
 
-@settings(max_examples=25)
-@given(
-    graphs(),
-    st.sampled_from(["random", "same", "alternate"]),
-    st.builds(
-        DecoderConfig,
-        decoder=st.sampled_from(["os-maj", "bit-flip"]),
-        iterations=st.integers(1, 4),
-        tie=st.sampled_from(["channel", "keep"]),
-        margin=st.integers(0, 1),
-        early_stop=st.booleans(),
-        settle=st.booleans(),
-        faults=st.sampled_from(["gos", "von-neumann", "none"]),
-    ),
-)
+@settings(max_examples=40)
+@given(graphs(), st.sampled_from(["random", "same", "alternate"]), configs())
 def test_any_graph_matches_the_golden_model(graph, order, config):
     check_against_golden(Task(graph, config, "fast", order, 0.2, 9000 * config.faulty), 4 * LANES, every=37)
 
 
 @pytest.mark.parametrize("table", [random_states(3, 3), gos_table(1)])
-def test_a_table_of_zeros_and_ones_gives_the_golden_models_own_faults(table):
+@pytest.mark.parametrize("decoder", ["bit-flip", "gallager-b"])
+def test_a_table_of_zeros_and_ones_gives_the_golden_models_own_faults(table, decoder):
     config = DecoderConfig(
-        decoder="bit-flip",
+        decoder=decoder,
         iterations=3,
         faults=replace(table, probabilities=tuple(float(p > 0.4) for p in table.probabilities)),
     )
     graph = load_code("eg:2")
     for lane in trace(Task(graph, config, "fast", "random", 0.1, 0), 4 * LANES)[0][::16]:
         golden = GoldenDecoder(graph, config)
-        for _, received, requests, decoded in lane:
+        for _, received, requests, decoded, _ in lane:
             result = golden.decode(received)
             assert (result.word.tolist(), result.faults.tolist()) == (
                 decoded.tolist(),
@@ -123,6 +119,32 @@ def test_a_finished_lane_takes_its_next_word_at_once():
     for _ in range(60):
         lanes.advance(1)
         assert by_lane(lanes.state.masks[[kernel.BUSY, kernel.DONE]]).any(axis=1).all()
+
+
+@pytest.mark.parametrize("probability", [1 / 32, 0.5, 0.875, 29 / 32])
+def test_flip_draws_have_their_probability_and_are_independent(probability):
+    """On two variables that disagree, both are always the highest candidates until one alone flips."""
+    config = DecoderConfig(decoder="gdbf", faults="none", momentum=0, channel_weight=0, flip_probability=probability)
+    (row,) = ber([[1, 1]], config, p=0.5, order="same", max_frames=400_000)
+    settles = 2 * probability * (1 - probability)
+    expected = 0.5 * (1 - (1 - settles) ** 300) / settles
+    assert abs(row["mean_iterations"] - expected) < 4 * np.sqrt(1 / settles**2 / row["frames"])
+
+
+@pytest.mark.parametrize(
+    ("options", "p", "eps", "rate"),
+    [
+        ({"decoder": "gallager-b"}, 0.01, 0, 1.42e-4),
+        ({"decoder": "gallager-b"}, 0.01, 0.01, 1.61e-5),
+        ({**PLAIN_GDBF, "iterations": 100}, 0.01, 0, 4.9e-4),
+        ({**PLAIN_GDBF, "iterations": 100}, 0.01, 0.01, 1.24e-4),
+        ({"decoder": "gdbf"}, 0.025, 0, 8.4e-5),
+    ],
+)
+def test_the_frame_error_rates_of_an_independent_simulator(options, p, eps, rate):
+    """Its rates come from 400 frame errors or more."""
+    (row,) = ber("tanner155", DecoderConfig(**options), p=p, eps=eps, max_frames=int(150 / rate))
+    assert abs(row["fer"] - rate) < 4 * rate * np.sqrt(1 / 400 + 1 / 150)
 
 
 def standard_error(row):

@@ -1,17 +1,22 @@
+import os
 import re
 import shlex
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import ICARUS, ODD_GRAPH, gos_table, random_states
+from support import ICARUS, ODD_GRAPH, altered_copy, gos_table, random_states
 
-from majlogic.codes import InputError, TannerGraph, ToolError, load_code
+from majlogic.codes import InputError, TannerGraph, ToolError, convert, load_code
 from majlogic.hdl import DecoderConfig, to_verilog
 from majlogic.sim import verify
 
 BIT_FLIP = {"decoder": "bit-flip", "iterations": 5}
+GDBF = {"decoder": "gdbf", "iterations": 8}
+GALLAGER = {"decoder": "gallager-b", "iterations": 5}
 GRID = {
     "gos": ("pg:2", {}),
     "plain": ("ag:2", {"faults": "none", "pipeline": 3}),
@@ -25,6 +30,10 @@ GRID = {
     "external table": ("pg:1", {"faults": gos_table(0.2), "injector": "external"}),
     "narrow": ("pg:2", {"bus_width": 8, "pipeline": 2}),
     "narrow bit-flip": ("pg:2", {**BIT_FLIP, "bus_width": 16}),
+    "gdbf": ("eg:2", {**GDBF, "settle": True, "bus_width": 8}),
+    "irregular gdbf": (ODD_GRAPH, {**GDBF, "channel_weight": 1, "momentum": (2, 2, 2, 1), "injector": "external"}),
+    "gallager-b": (ODD_GRAPH, {**GALLAGER, "injector": "per-check", "early_stop": False}),
+    "gallager-b table": ("eg:2", {**GALLAGER, "faults": random_states(3, 2), "bus_width": 8}),
     "one beat": ("pg:1", {"bus_width": 32}),
 }
 
@@ -37,10 +46,12 @@ def test_the_grid_passes_on_icarus(design):
     assert (result["first_mismatch"], result["passed"], result["frames"]) == (None, True, 120)
 
 
-@pytest.mark.parametrize("decoder", ["os-maj", "bit-flip"])
-@pytest.mark.parametrize("file", ["lcrypto_tanner.qc", "aff3ct_CCSDS_64_128.alist"])
-def test_real_files_pass_on_verilator(cli, matrices, file, decoder):
-    result = cli("verify", matrices / file, "--decoder", decoder, "--probe", "--frames", 200, "--json")
+@pytest.mark.parametrize("decoder", ["os-maj", "bit-flip", "gallager-b", "gdbf"])
+def test_real_files_pass_on_verilator(cli, matrices, decoder):
+    file = "lcrypto_tanner.qc" if decoder in ("os-maj", "gallager-b") else "aff3ct_CCSDS_64_128.alist"
+    result = cli(
+        "verify", matrices / file, "--decoder", decoder, "--iterations", 20, "--probe", "--frames", 200, "--json"
+    )
     assert (result.status, result.json["mismatches"], result.json["frames"]) == (0, 0, 200)
 
 
@@ -105,6 +116,28 @@ def test_planted_faults_are_caught(fault):
     Path("planted.v").write_text(plant(config))
     result = verify("eg:2", config, simulator="icarus", frames=120, rtl="planted.v")
     assert not result["passed"] and result["mismatches"] > 0
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize(
+    ("options", "file", "right", "wrong"),
+    [
+        (GDBF, "decoders/gdbf", "for energy in others:", "for energy in others[:-4]:"),
+        (GDBF, "decoders/gdbf", "- degree + shift", "+ 1"),
+        (GDBF, "datapath", "Mux(self.step, value, 0)", "Mux(self.step, value, register)"),
+        (GALLAGER, "decoders/gallager_b", " & ~own", ""),
+    ],
+    ids=["a wrong maximum", "no - γ", "an age that outlives its word", "a message that includes its own edge"],
+)
+def test_faults_planted_in_the_generator_are_caught(options, file, right, wrong):
+    code = convert(TannerGraph(15, load_code("eg:2").checks[:11]), "irregular.alist")
+    config = DecoderConfig(faults="none", **options)
+    script = f"from majlogic import *; print(to_verilog('{code}', {config!r}))"
+    path = altered_copy("planted", f"hdl/{file}.py", right, wrong)
+    Path("planted.v").write_bytes(
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": path})
+    )
+    assert not verify(code, config, simulator="icarus", frames=120, rtl="planted.v")["passed"]
 
 
 def test_a_mismatch_gives_the_word_the_bits_and_a_command_that_repeats_it(cli):

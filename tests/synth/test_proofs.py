@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
-from support import ICARUS, error_patterns, gos_table, graphs, random_states
+from support import ICARUS, configs, error_patterns, gos_table, graphs, random_states
 
 from majlogic.codes import InputError, ToolError, load_code
 from majlogic.hdl import DecoderConfig, to_verilog
@@ -57,11 +56,21 @@ def test_the_largest_t_of_bit_flip(code, largest):
     assert all(gate["iteration"] > 1 for gate in result["counterexample"]["failing_gates"])
 
 
-@settings(max_examples=8)
-@given(graphs(7), st.sampled_from(["channel", "keep"]), st.integers(1, 3))
-def test_proofs_agree_with_exhaustive_search_on_any_graph(graph, tie, iterations):
-    config = DecoderConfig(decoder="bit-flip", faults="none", tie=tie, iterations=iterations)
+@settings(max_examples=14)
+@given(graphs(7), configs(faults=["none"]))
+def test_proofs_agree_with_exhaustive_search_on_any_graph(graph, config):
+    if config.random_flips:
+        config = replace(config, flip_probability=1)
     assert prove(graph, config)["errors"] == largest_by_exhaustion(graph, config)
+
+
+@pytest.mark.icarus
+def test_a_counterexample_with_messages_in_its_history_replays():
+    config = DecoderConfig(decoder="gallager-b", iterations=2)
+    result = prove("pg:1", config, errors=1, gate_faults=2, output=".")
+    found = result["counterexample"]
+    assert found["golden_agrees"] and found["golden_fails"] and len(found["history"][0]) == 21
+    assert verify("pg:1", config, simulator="icarus", replay=result["counterexample_file"])["passed"]
 
 
 def test_later_iterations_may_have_any_faults_that_the_model_allows():
