@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .fault_injection import FaultTable, read_fault_table
     from .hdl import AxisDecoder, Decoder, generate, read_manifest, to_verilog
     from .model import Decoded, DecoderConfig, GoldenDecoder, decode
-    from .sim import CampaignStopped, ber, read_results, verify
+    from .sim import CampaignStopped, ber, floor, read_results, tune, verify
     from .synth import FitError, build_bitstream, list_boards, prove, synthesize
 else:
     from .lazy import attach
@@ -52,6 +52,7 @@ __all__ = [
     "decode",
     "expansion",
     "figures",
+    "floor",
     "generate",
     "guarantee",
     "info",
@@ -73,6 +74,7 @@ __all__ = [
     "theorem3",
     "to_verilog",
     "tolerable_fraction",
+    "tune",
     "verify",
     "von_neumann_rate",
 ]

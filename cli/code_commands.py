@@ -5,8 +5,9 @@ from argparse import Namespace
 
 from ..codes import convert, info, read_words
 from ..codes.words import to_text
-from ..errors import warn
+from ..errors import InputError, warn
 from ..model.golden import decode
+from ..synth.proofs.counterexamples import replay_golden
 from .console import Outcome, facts, printable
 from .inputs import eps_given, load
 
@@ -31,11 +32,18 @@ def run_convert(args: Namespace) -> Outcome:
 
 def run_decode(args: Namespace) -> Outcome:
     graph, config = load(args)
-    words = read_words(args.words_file, graph.n)
-    requests = None if args.requests is None else read_words(args.requests, graph.edges)
-    eps = eps_given(args, config)
-    results = decode(graph, words, config, eps=eps, requests=requests)
-    used = config.used_eps(config.threshold(graph, eps))
+    if args.replay is not None:
+        if (args.words_file, args.requests, args.eps) != (None, None, None):
+            raise InputError("--replay holds the word and its faults; drop WORDS, --requests and --eps")
+        results, used = [replay_golden(args.replay, graph, config)], None
+    elif args.words_file is None:
+        raise InputError("decode needs a file of WORDS, or --replay FILE")
+    else:
+        words = read_words(args.words_file, graph.n)
+        requests = None if args.requests is None else read_words(args.requests, graph.edges)
+        eps = eps_given(args, config)
+        results = decode(graph, words, config, eps=eps, requests=requests)
+        used = config.used_eps(config.threshold(graph, eps))
     if used:
         log.info("ε = %s after rounding to %d bits", used, config.resolution)
     if failing := sum(not result.satisfied for result in results):

@@ -1,6 +1,7 @@
 """What a command shows: its result on standard output, and progress and warnings on standard error."""
 
 import logging
+import os
 import sys
 import threading
 import time
@@ -35,6 +36,11 @@ def cell(value: object) -> str:
     return "-" if value is None else printable(str(value))
 
 
+def with_interval(row: dict[str, Any], key: str) -> str:
+    mark = "~" * (key in row.get("approximate", ()))
+    return f"{mark}{row[key]:.3e} ({row[f'{key}_low']:.3e}, {row[f'{key}_high']:.3e})"
+
+
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     lines = [list(header), *([cell(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -66,15 +72,49 @@ class _Progress(logging.Handler):
 
     def beat(self) -> None:
         while not self.finished.wait(1):
-            if time.monotonic() - self._shown > _HEARTBEAT_SECONDS:
-                self._show(f"... {self._step}")
+            self._beat_once()
+
+    def _beat_once(self) -> None:
+        if time.monotonic() - self._shown > _HEARTBEAT_SECONDS:
+            self._show(f"... {self._step}")
+
+
+class _Bar(_Progress):
+    """On a terminal, work that reports the share that is `done` gets a bar with the time left."""
+
+    _bar: Any = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (done := getattr(record, "done", None)) is None:
+            super().emit(record)
+            return
+        if self._bar is None:
+            from rich import console, progress
+
+            columns = [progress.BarColumn(20), progress.TaskProgressColumn(), progress.TimeRemainingColumn()]
+            text = progress.TextColumn("left  {task.description}", markup=False)
+            self._bar = progress.Progress(
+                *columns, text, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._bar.add_task("", total=1)
+            self._bar.start()
+        self._bar.update(self._bar.task_ids[0], completed=done, description=printable(record.getMessage()))
+
+    def beat(self) -> None:
+        while not self.finished.wait(1) and self._bar is None:
+            self._beat_once()
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+        super().close()
 
 
 @contextmanager
 def reporting(*, quiet: bool) -> Iterator[None]:
     from ..errors import MajlogicWarning
 
-    progress = _Progress()
+    progress = _Bar() if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" else _Progress()
     logger = logging.getLogger("majlogic")
     level = logger.level
     if not quiet:
@@ -95,5 +135,6 @@ def reporting(*, quiet: bool) -> Iterator[None]:
             yield
     finally:
         progress.finished.set()
+        progress.close()
         logger.removeHandler(progress)
         logger.setLevel(level)

@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(json.dumps(outcome.value, allow_nan=False) if args.json else outcome.text, flush=True)
         return _fail(outcome.error, outcome.status) if outcome.error else outcome.status
     except KeyboardInterrupt:
-        kept = f"; finished batches are in {args.output}" if args.command == "ber" and args.output else ""
+        kept = f"; finished batches are in {args.output}" if args.command in ("ber", "floor") and args.output else ""
         print(f"majlogic: interrupted{kept}", file=sys.stderr)
         return 130
     except BrokenPipeError:  # as after `| head`; keep Python's own flush at exit from complaining again

@@ -1,5 +1,6 @@
 """From CODE and DESIGN on the command line to a graph and a configuration."""
 
+import shlex
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
@@ -8,16 +9,18 @@ from ..codes.catalog import is_code_name, load_code
 from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
 from ..hdl.manifest import is_manifest, read_manifest
-from ..model.config import DEFAULT, DecoderConfig
+from ..model.config import DEFAULT, DecoderConfig, flag
 from ..model.traits import DECODERS, DECODING_OPTIONS
 from .options import DESIGN
+
+_READING = ("format", "lift", "variable", "orientation")
 
 
 def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, DecoderConfig]:
     code = args.code if code is None else code
     if code is None:
         raise InputError(f"{args.command} needs a CODE, such as pg:2 or a matrix file")
-    reading = {name: getattr(args, name) for name in ("format", "lift", "variable", "orientation")}
+    reading = {name: getattr(args, name) for name in _READING}
     source: str | TannerGraph = code
     config = DEFAULT
     if not is_code_name(code) and is_manifest(code):
@@ -47,7 +50,7 @@ def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
     for reason, names in idle.items():
         for name in names:
             if name in given:
-                warn(f"--{name.replace('_', '-')} changes nothing with {reason}")
+                warn(f"{flag(name)} changes nothing with {reason}")
     return config
 
 
@@ -55,3 +58,15 @@ def eps_given(args: Namespace, config: DecoderConfig) -> Any:
     if args.eps is None and config.has_threshold:
         warn("without --eps, ε is 0 and no gate fails")
     return 0.0 if args.eps is None else args.eps
+
+
+def same_design(args: Namespace, command: str, *more: str) -> str:
+    """Another command line for this code and these options."""
+    words = ["majlogic", command, args.code]
+    for name in (*DESIGN, *_READING, *["rtl"] * (command == "verify")):
+        value = getattr(args, name, None)
+        if isinstance(value, bool):
+            words.append(flag(name if value else f"no-{name}"))
+        elif value is not None:
+            words.append(f"{flag(name)}={value}")
+    return shlex.join([*words, *more])

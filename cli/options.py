@@ -1,11 +1,10 @@
 """The groups of options that several commands share. Values are checked by the functions that take them."""
 
 import argparse
-import math
-from collections.abc import Callable
 from typing import Any
 
 from ..model.traits import DECODERS
+from .values import RANGE_HELP, listed, number, sweep, whole
 
 _LIMITS = ", ".join(f"{traits.iterations} for {name}" for name, traits in DECODERS.items() if traits.iterative)
 
@@ -40,31 +39,6 @@ DESIGN: dict[str, dict[str, Any]] = {
 }
 
 
-def whole(text: str) -> int:
-    """Also 1e6 and 1_000_000."""
-    try:
-        return int(text)
-    except ValueError:
-        value = number(text)
-    if not value.is_integer():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
-    return int(value)
-
-
-def number(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
-    return value
-
-
-def listed(item: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
-    return lambda text: tuple(item(part) for part in text.split(","))
-
-
 def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     parser.add_argument(
         "code",
@@ -91,9 +65,25 @@ def add_design(parser: argparse.ArgumentParser, *names: str) -> None:
         group.add_argument(f"--{name.replace('_', '-')}", **DESIGN[name])
 
 
-def add_sweep(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-p", type=listed(number), required=True, metavar="LIST", help="channel error probabilities")
-    parser.add_argument("--eps", type=listed(number), metavar="LIST", help="gate failure probabilities (default: 0)")
+def add_sweep(parser: argparse.ArgumentParser, *, single: tuple[str, ...] = ()) -> None:
+    """Those of -p and --eps that are `single` take one value."""
+    for flag, meaning in (("-p", "channel error probability"), ("--eps", "gate failure probability (default: 0)")):
+        if flag in single:
+            parser.add_argument(flag, type=number, required=flag == "-p", metavar="X", help=meaning)
+        else:
+            parser.add_argument(
+                flag, type=sweep, required=flag == "-p", metavar="LIST", help=f"{meaning}: {RANGE_HELP}"
+            )
+
+
+def add_campaign(parser: argparse.ArgumentParser, frames: int, scope: str) -> None:
+    parser.add_argument(
+        "--order", default="random", metavar="random|same|alternate", help="the codewords (default: random)"
+    )
+    words = f"words {scope} (default: 1e{len(str(frames)) - 1})"
+    parser.add_argument("--max-frames", type=whole, default=frames, metavar="N", help=words)
+    parser.add_argument("--workers", type=whole, metavar="N", help="cores to use (default: all)")
+    parser.add_argument("--cluster", metavar="ADDRESS", help="run on the Dask scheduler at this address")
 
 
 def add_degrees(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,8 @@
 import argparse
 from typing import Any, NoReturn
 
-from .options import add_code, add_degrees, add_design, add_folder, add_sweep, listed, number, whole
+from .options import add_campaign, add_code, add_degrees, add_design, add_folder, add_sweep
+from .values import listed, number, whole
 
 
 class _Parser(argparse.ArgumentParser):
@@ -69,7 +70,11 @@ def _add_code_commands(commands: Any) -> None:
 
     p = _command(commands, "decode", "code", "run the golden model on words", "decode pg:2 --eps 0.01 words.txt")
     add_code(p)
-    p.add_argument("words_file", metavar="WORDS", help="a line of 0s and 1s for each word, variable 0 first")
+    # Not nargs="?", with which argparse would not find it after an option.
+    p.add_argument(
+        "words_file", metavar="WORDS", help="a line of 0s and 1s for each word, variable 0 first"
+    ).required = False
+    p.add_argument("--replay", metavar="FILE", help="in place of WORDS, a counterexample from `prove` or `floor`")
     p.add_argument("--eps", type=number, metavar="X", help="the gate failure probability (default: 0)")
     p.add_argument("--requests", metavar="FILE", help="for --injector external: a line of E bits for each iteration")
     add_design(p)
@@ -95,7 +100,7 @@ def _add_hardware_commands(commands: Any) -> None:
     p.add_argument("--waves", action="store_true", help="record a waveform")
     p.add_argument("--netlist", metavar="TARGET", help="simulate Yosys's netlist for ice40, ecp5 or xilinx")
     p.add_argument("--emulator", action="store_true", help="check the emulator around the core, through its UART")
-    p.add_argument("--replay", metavar="FILE", help="run a counterexample from `prove`")
+    p.add_argument("--replay", metavar="FILE", help="run a counterexample from `prove` or `floor`")
     add_folder(p, "verify")
     add_design(p)
 
@@ -144,25 +149,46 @@ def _add_rate_commands(commands: Any) -> None:
     )  # fmt: skip
     add_code(p)
     add_sweep(p)
-    p.add_argument("--order", default="random", metavar="random|same|alternate", help="the codewords (default: random)")
-    p.add_argument("--max-frames", type=whole, default=10**7, metavar="N", help="words for each point (default: 1e7)")
+    add_campaign(p, 10**7, "for each point")
     p.add_argument(
         "--max-errors", type=whole, default=0, metavar="N", help="frame errors for each point (default: 0, no limit)"
     )
-    p.add_argument("--workers", type=whole, metavar="N", help="cores to use (default: all)")
+    p.add_argument("--target-fer", type=number, metavar="X", help="skip every p below the first whose FER is under X")
     p.add_argument("--engine", default="fast", metavar="fast|rtl|board", help="(default: fast)")
     p.add_argument("--port", metavar="DEVICE", help="the board's serial port")
-    p.add_argument("--cluster", metavar="ADDRESS", help="run on the Dask scheduler at this address")
     p.add_argument("-o", "--output", metavar="CSV", help="append results here; a rerun tops them up")
     add_design(p)
 
-    p = _command(commands, "plot", "rate", "draw a results file", "plot rates.csv -o rates.pdf")
-    p.add_argument("results", metavar="CSV", help="a file that `ber` wrote")
-    p.add_argument("-o", "--output", required=True, metavar="IMAGE", help="a file that ends in .png, .svg or .pdf")
-    p.add_argument("--metric", default="ber", metavar="ber|fer", help="bit or frame error rate (default: ber)")
+    p = _command(
+        commands, "floor", "floor", "measure frame error rates far below the reach of ber, weight by weight",
+        "floor tanner155 --decoder gallager-b --faults none -p log:1e-5:1e-2:4 -o floor.jsonl",
+    )  # fmt: skip
+    add_code(p)
+    add_sweep(p, single=("--eps",))
+    add_campaign(p, 10**8, "in all")
+    p.add_argument("-o", "--output", metavar="FILE", help="append counts here; a rerun tops them up")
+    add_design(p)
 
     p = _command(
-        commands, "figures", "rate", "redraw the paper's figures, and one of measurements", "figures -o figures"
+        commands,
+        "tune",
+        "floor",
+        "search gdbf's settings for a code and a channel",
+        "tune H.alist -p 0.03 --faults none -o tuned",
+    )
+    add_code(p)
+    add_sweep(p, single=("-p", "--eps"))
+    add_campaign(p, 10**8, "in all")
+    add_folder(p, "tune")
+    add_design(p)
+
+    p = _command(commands, "plot", "rate", "draw results", "plot rates.csv floor.jsonl -o rates.pdf")
+    p.add_argument("results", nargs="+", metavar="FILE", help="files that `ber` or `floor` wrote")
+    p.add_argument("-o", "--output", required=True, metavar="IMAGE", help="a file that ends in .png, .svg or .pdf")
+    p.add_argument("--metric", metavar="ber|fer", help="bit or frame error rate (default: ber, and fer with a floor)")
+
+    p = _command(
+        commands, "figures", "rate", "redraw the paper's figures, and some of measurements", "figures -o figures"
     )
     p.add_argument("--image-format", default="png", metavar="png|svg|pdf", help="(default: png)")
     p.add_argument(

@@ -1,6 +1,5 @@
 """guarantee and prove."""
 
-import shlex
 from argparse import Namespace
 from itertools import groupby
 from typing import Any
@@ -8,8 +7,7 @@ from typing import Any
 from .. import synth
 from ..errors import warn
 from .console import Outcome, facts
-from .inputs import load, load_optional
-from .options import DESIGN
+from .inputs import load, load_optional, same_design
 
 _FORMULAS = {
     "os_maj": "OS-MAJ, ⌊γ/2⌋ − C",
@@ -54,7 +52,7 @@ def run_prove(args: Namespace) -> Outcome:
     else:
         shown["REFUTED"] = claim if args.errors is not None else f"even T = 0, C = {args.gate_faults}"
     if counterexample := result["counterexample"]:
-        result["replay"] = _replay_command(args, result["counterexample_file"])
+        result["replay"] = same_design(args, "verify", "--replay", result["counterexample_file"], "--waves")
         shown |= _describe(counterexample) | {"replay": result["replay"]}
     return Outcome(result, facts(shown), {True: 0, False: 1, None: 3}[result["proved"]])
 
@@ -75,14 +73,3 @@ def _describe(counterexample: dict[str, Any]) -> dict[str, object]:
     agrees = counterexample["golden_agrees"]
     shown["golden model"] = "gives the same wrong word" if agrees else "gives another result, so the RTL has a fault"
     return shown
-
-
-def _replay_command(args: Namespace, file: str) -> str:
-    words = ["majlogic", "verify", args.code]
-    for name in (*DESIGN, "format", "lift", "variable", "orientation", "rtl"):
-        value, flag = getattr(args, name), name.replace("_", "-")
-        if isinstance(value, bool):
-            words.append(f"--{flag}" if value else f"--no-{flag}")
-        elif value is not None:
-            words.append(f"--{flag}={value}")
-    return shlex.join([*words, "--replay", file, "--waves"])

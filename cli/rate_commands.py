@@ -6,7 +6,7 @@ from typing import Any
 from .. import sim
 from ..codes import read_words
 from ..errors import InputError, warn
-from .console import Outcome, printable, table
+from .console import Outcome, printable, table, with_interval
 from .inputs import eps_given, load, load_optional
 
 
@@ -50,7 +50,7 @@ def run_analyze(args: Namespace) -> Outcome:
 
 def run_ber(args: Namespace) -> Outcome:
     graph, config = load(args)
-    names = ("p", "order", "max_frames", "max_errors", "workers", "engine", "port", "cluster", "output")
+    names = ("p", "order", "max_frames", "max_errors", "workers", "engine", "port", "cluster", "output", "target_fer")
     try:
         rows = sim.ber(graph, config, eps=eps_given(args, config), **{name: getattr(args, name) for name in names})
     except sim.CampaignStopped as stop:
@@ -59,10 +59,6 @@ def run_ber(args: Namespace) -> Outcome:
 
 
 def _campaign_table(rows: list[dict[str, Any]]) -> str:
-    def with_interval(row: dict[str, Any], key: str) -> str:
-        mark = "~" * (key in row["approximate"])
-        return f"{mark}{row[key]:.3e} ({row[f'{key}_low']:.3e}, {row[f'{key}_high']:.3e})"
-
     columns = {
         "p": [row["p"] for row in rows],
         "eps": [row["eps"] for row in rows],

@@ -6,8 +6,10 @@ if TYPE_CHECKING:
     from ..hdl import generate
     from ..model import Decoded, GoldenDecoder, decode
     from ..synth import prove
+    from .campaigns.error_floor import floor
     from .campaigns.results import read_results
     from .campaigns.sweep import CampaignStopped, ber
+    from .campaigns.tuning import tune
     from .regression.runner import verify
 else:
     from ..lazy import attach
@@ -20,8 +22,10 @@ __all__ = [
     "GoldenDecoder",
     "ber",
     "decode",
+    "floor",
     "generate",
     "prove",
     "read_results",
+    "tune",
     "verify",
 ]

@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,13 +26,14 @@ def pytest_runtest_setup(item):
         skip("needs Icarus Verilog: apt-get install iverilog")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def fresh_cache(tmp_path_factory):
-    """Empty at the start of a run, and shared by its workers."""
-    # Only Yosys and nextpnr, which take minutes to compile, are kept from run to run.
-    os.environ.setdefault("YOWASP_CACHE_DIR", str(cache_directory("yowasp")))
-    base = tmp_path_factory.getbasetemp()
-    os.environ["MAJLOGIC_CACHE"] = str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "a cache")
+def pytest_configure(config):
+    """A cache that is empty at the start of a run, and shared by its workers."""
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        # Only Yosys and nextpnr, which take minutes to compile, are kept from run to run.
+        os.environ.setdefault("YOWASP_CACHE_DIR", str(cache_directory("yowasp")))
+        folder = tempfile.TemporaryDirectory(prefix="a cache ")
+        config.add_cleanup(folder.cleanup)
+        os.environ["MAJLOGIC_CACHE"] = folder.name
 
 
 @pytest.fixture(autouse=True)

@@ -1,45 +1,69 @@
-"""`plot`: a results file as curves, with uncertainty bands and theory."""
+"""`plot`: results as curves, with uncertainty bands and theory."""
 
+import os
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError, check_choice
-from ...files import PathLike
+from ...files import PathLike, read_bytes
+from ...sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
 from ...sim.campaigns.results import read_results
 from .drawing import COLOURS, MARKERS, P_LABEL, Line2D, Patch, column, image_format_of, literal, new_figure, save
 
 Rows = list[dict[str, Any]]
 
+_FLOOR = "by error weight"
 
-def plot(results: PathLike, image: PathLike, *, metric: str = "ber") -> Path:
-    """Draw "ber" or "fer" against p, or against ε if only that varies, as PNG, SVG or PDF."""
-    check_choice("--metric", metric, ("ber", "fer"))
+
+def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str | None = None) -> Path:
+    """Draw "ber" or "fer" against p, or against ε if only that varies, as PNG, SVG or PDF.
+
+    `results` is one or more files of `ber` or `floor`. The metric is "ber" unless there is a floor among them.
+    """
     image_format_of(image)
-    rows = read_results(results)
+    paths = [results] if isinstance(results, str | os.PathLike) else list(results)
+    floors = [path for path in paths if is_floor_file(read_bytes(path))]
+    metric = metric or ("fer" if floors else "ber")
+    check_choice("--metric", metric, ("ber", "fer"))
+    if floors and metric == "ber":
+        raise InputError(f"{floors[0]} is from `floor`, which counts only frame errors; give --metric fer")
+    rows = [row for path in paths if path not in floors for row in read_results(path)]
+    rows += _floor_rows([measurement for path in floors for measurement in read_floor(path)], column(rows, "p"))
     if not rows:
-        raise InputError(f"{results} holds no finished batch yet; run `ber` with -o on it")
+        raise InputError(
+            f"{', '.join(map(str, paths))} holds no finished batch yet; run `ber` or `floor` with -o on it"
+        )
     by_eps = len({f"{row['p']:.5g}" for row in rows}) == 1 and len({row["eps"] for row in rows}) > 1
     x, other = ("eps", "p") if by_eps and all(row["eps"] is not None for row in rows) else ("p", "eps")
     curves = defaultdict(list)
     for row in sorted(rows, key=lambda row: row[other] or 0):
-        curves[row["series"], f"{row[other] or 0:.5g}"].append(row)
+        curves[row["series"], row["engine"], f"{row[other] or 0:.5g}"].append(row)
     names = [_names(curve[0], other, metric) for curve in curves.values()]
     shared = [name for name in names[0] if all(name in others for others in names)]
     figure, (axes,) = new_figure()
     legend: list[tuple[Any, str]] = []
     for i, (curve, own) in enumerate(zip(curves.values(), names, strict=True)):
         style: dict[str, Any] = {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
-        draw_curve(axes, sorted(curve, key=lambda row: row[x]), x, metric, **style)
+        curve.sort(key=lambda row: row[x])
+        if curve[0]["engine"] == _FLOOR:
+            style |= {"linestyle": "-", "marker": "_" if len(curve) == 1 else ""}
+            _draw_floor(axes, curve, x, style)
+        else:
+            draw_curve(axes, curve, x, metric, **style)
         legend.append(
-            (Line2D([], [], linestyle="", **style), ", ".join(n for n in own if n not in shared) or "measured")
+            (
+                Line2D([], [], **dict[str, Any](linestyle="") | style),
+                ", ".join(n for n in own if n not in shared) or "measured",
+            )
         )
     legend.append((Patch(color="0.5", alpha=0.25), "95% confidence"))
     if metric == "ber" and any(row["theory"] for row in rows):
         legend.append((Line2D([], [], color="0.3"), "closed form"))
-    if any(not row["frame_errors"] for row in rows):
+    if any(row.get("frame_errors") == 0 for row in rows):
         legend.append(
             (Line2D([], [], color="0.3", marker="v", fillstyle="none", linestyle=""), "no errors: upper bound")
         )
@@ -60,12 +84,35 @@ def plot(results: PathLike, image: PathLike, *, metric: str = "ber") -> Path:
     return save(figure, image)
 
 
+def _floor_rows(measurements: list[Measurement], measured_p: list[float]) -> Rows:
+    """Counts that hold for every p give a smooth curve, which also runs through the points of `ber`."""
+    rows = []
+    for measurement in measurements:
+        all_p, point = sorted(measurement.asked), measurement.point
+        if point["p"] is None and (span := [p for p in all_p + measured_p if p > 0]):
+            low, high = min(span), max(span)
+            all_p = np.geomspace(*((low, high) if low < high else (low / 3, min(3 * low, 1))), 80).tolist()
+        extra: dict[str, Any] = {"engine": _FLOOR, "approximate": ["fer"] * (point["injector"] == "per-check")}
+        extra["order_matters"] = point["p"] is not None or point["order"] != "same"
+        rows += [point | extra | rate for rate in measurement.spectrum.rates(all_p)]
+    return rows
+
+
+def _draw_floor(axes: Any, rows: Rows, x: str, style: dict[str, Any]) -> None:
+    bounds = (column(rows, x), column(rows, "fer_low"), column(rows, "fer_high"))
+    axes.fill_between(*bounds, color=style["color"], alpha=0.2, linewidth=0)
+    if len(rows) == 1:
+        axes.vlines(*bounds, color=style["color"], linewidth=0.8)
+    axes.plot(bounds[0], [row["fer"] or np.nan for row in rows], linewidth=1.2, **style)
+    axes.plot(bounds[0], [row["fer_high"] or np.nan for row in rows], alpha=0)  # so that the axis holds the band
+
+
 def _names(row: dict[str, Any], other: str, metric: str) -> list[str]:
     names = [row["code"], row["decoder"], row["options"], f"{row['faults']} faults".replace("none", "no")]
     names += [
         row["injector"] + " (approximate)" * (metric in row["approximate"]),
-        f"{row['order']} codewords",
-        f"{row['engine']} engine",
+        f"{row['order']} codewords" * (row["engine"] != _FLOOR or row["order_matters"]),
+        _FLOOR if row["engine"] == _FLOOR else f"{row['engine']} engine",
     ]
     if other == "p" or (row["eps"] is not None and row["faults"] != "none"):
         names.append(f"{'ε' if other == 'eps' else 'p'} = {row[other]:.4g}")

@@ -58,3 +58,7 @@ def save(figure: Figure, path: PathLike) -> Path:
     with mpl.rc_context({"svg.hashsalt": "majlogic", "pdf.fonttype": 42}):
         figure.savefig(image, format=kind, dpi=150, metadata=_METADATA[kind])
     return write_file(path, image.getvalue())
+
+
+def key(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=label, **{"color": "0.3", **style})

@@ -1,8 +1,7 @@
-"""`figures`: the paper's plots with the corrections beside them, and one plot of measurements."""
+"""`figures`: the paper's plots with the corrections beside them, and the measured ones."""
 
 import logging
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,15 +9,10 @@ from ...analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
 from ...codes import load_code
 from ...errors import check_choice, check_integer
 from ...files import PathLike
-from ...sim.campaigns.sweep import ber
-from .curves import draw_curve
-from .drawing import COLOURS, IMAGE_FORMATS, MARKERS, P_LABEL, Figure, Line2D, column, new_figure, save
+from . import measurements
+from .drawing import COLOURS, IMAGE_FORMATS, P_LABEL, Figure, column, key, new_figure, save
 
 log = logging.getLogger(__name__)
-
-
-def _key(label: str, **style: Any) -> Line2D:
-    return Line2D([], [], label=label, **{"color": "0.3", **style})
 
 
 def _ber_bounds() -> Figure:
@@ -29,13 +23,13 @@ def _ber_bounds() -> Figure:
         keys = []
         for s, colour in zip((2, 3, 4), COLOURS, strict=False):
             graph = load_code(f"{family}:{s}")
-            keys.append(_key(f"{graph.name} ({graph.n},{graph.k})", color=colour))
+            keys.append(key(f"{graph.name} ({graph.n},{graph.k})", color=colour))
             for eps, style in styles.items():
                 rows = analyze(graph, p=p, eps=eps)
                 axes.loglog(p, column(rows, "paper_upper"), style, color=colour, linewidth=1.3)
                 axes.loglog(p[::6], column(rows, "worst")[::6], ".", color=colour, markersize=4)
-        keys += [_key(rf"paper's bound, $\varepsilon$ = {eps:g}", linestyle=style) for eps, style in styles.items()]
-        axes.legend(handles=[*keys, _key("exact worst case", linestyle="", marker=".")], fontsize="small")
+        keys += [key(rf"paper's bound, $\varepsilon$ = {eps:g}", linestyle=style) for eps, style in styles.items()]
+        axes.legend(handles=[*keys, key("exact worst case", linestyle="", marker=".")], fontsize="small")
         axes.set(xlabel=P_LABEL, ylabel="bit error rate", title=f"{title} planes, OS-MAJ under GOS")
     return figure
 
@@ -48,46 +42,14 @@ def _data_dependence() -> Figure:
         rows = analyze(degrees=degrees, p=p, eps=0.01)
         axes.loglog(p, column(rows, "paper_factor"), "--", color=colour)
         axes.loglog(p, np.divide(column(rows, "worst"), column(rows, "best")), color=colour, linewidth=1)
-        keys.append(_key(rf"$\gamma$ = {degrees[0]}, $\rho$ = {degrees[1]}", color=colour))
+        keys.append(key(rf"$\gamma$ = {degrees[0]}, $\rho$ = {degrees[1]}", color=colour))
     axes.legend(
-        handles=[*keys, _key("exact: worst / best"), _key("paper: upper / lower", linestyle="--")], fontsize="small"
+        handles=[*keys, key("exact: worst / best"), key("paper: upper / lower", linestyle="--")], fontsize="small"
     )
     axes.set(
         xlabel=P_LABEL,
         ylabel="data-dependence factor $F$",
         title=r"How much the codewords matter, $\varepsilon$ = 0.01",
-    )
-    return figure
-
-
-def _measured(max_frames: int) -> Figure:
-    figure, (axes,) = new_figure()
-    graph, points, p = load_code("eg:2"), np.geomspace(0.005, 0.16, 6), np.geomspace(0.0045, 0.18, 60)
-    orders = {
-        "alternate": ("worst", "alternating complements"),
-        "random": ("random", "random codewords"),
-        "same": ("best", "one repeated codeword"),
-    }
-    measured = {
-        order: ber(graph, p=points, eps=0.1, order=order, max_frames=max_frames, max_errors=50_000) for order in orders
-    }
-    rows = analyze(graph, p=p, eps=measured["same"][0]["eps"])
-    keys: list[Any] = []
-    for (order, (rate, label)), colour, marker in zip(
-        orders.items(), (COLOURS[1], COLOURS[2], COLOURS[0]), MARKERS, strict=False
-    ):
-        axes.loglog(p, column(rows, rate), color=colour, linewidth=1.2)
-        draw_curve(axes, measured[order], "p", "ber", color=colour, marker=marker, alone=False)
-        keys.append(_key(f"measured: {label}", color=colour, marker=marker, linestyle=""))
-    interval = (column(rows, "paper_lower"), column(rows, "paper_upper"))
-    band = axes.fill_between(
-        p, *interval, color="0.85", linewidth=0, zorder=0.8, label="the paper's interval (Lemma 3)"
-    )
-    axes.legend(handles=[*keys, _key("exact rates"), band], fontsize="small", loc="lower right")
-    axes.set(
-        xlabel=P_LABEL,
-        ylabel="bit error rate",
-        title=r"OS-MAJ on the (15,7) code under GOS faults, $\varepsilon$ = 0.1",
     )
     return figure
 
@@ -120,13 +82,13 @@ def _guaranteed_errors() -> Figure:
             for moore, style in ((True, "-"), (False, "--")):
                 errors = [theorem3(gamma, girth, gate_faults, moore=moore) or np.nan for gamma in gammas]
                 axes.semilogy(gammas, errors, style, color=colour, drawstyle="steps-mid", linewidth=1.2)
-            keys.append(_key(f"girth {girth}", color=colour))
+            keys.append(key(f"girth {girth}", color=colour))
         one_step = [os_maj_guarantee(gamma, 6, gate_faults) for gamma in gammas]
         axes.semilogy(gammas, one_step, ":", color="black", drawstyle="steps-mid")
         keys += [
-            _key("Theorem 3, Moore bound"),
-            _key("Theorem 3, as printed", linestyle="--"),
-            _key("OS-MAJ", color="black", linestyle=":"),
+            key("Theorem 3, Moore bound"),
+            key("Theorem 3, as printed", linestyle="--"),
+            key("OS-MAJ", color="black", linestyle=":"),
         ]
         axes.legend(handles=keys, fontsize="small", loc="upper left", ncols=2)
         axes.set(xlabel=r"variable degree $\gamma$", ylabel="errors sure to be corrected", ylim=(0.8, 1500))
@@ -141,9 +103,11 @@ def figures(output: PathLike, *, image_format: str = "png", max_frames: int = 10
     drawings = {
         "ber_bounds": _ber_bounds,
         "data_dependence": _data_dependence,
-        "measured": lambda: _measured(max_frames),
+        "measured": lambda: measurements.codeword_orders(max_frames),
         "tolerable_fraction": _tolerable_fraction,
         "guaranteed_errors": _guaranteed_errors,
+        "decoders": lambda: measurements.decoders(max_frames),
+        "faults_help": lambda: measurements.faults_help(max_frames),
     }
     paths = []
     for name, draw in drawings.items():

@@ -8,7 +8,6 @@ from typing import Any
 
 from ...caches import source_digest
 from ...errors import ToolError, import_extra
-from .workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -60,8 +59,8 @@ class _Batch:
 
 
 @contextmanager
-def cluster_workers(address: str) -> Iterator[Workers]:
-    """The scheduler reruns the batches of a lost worker, which gives the same counts."""
+def connect_cluster(address: str) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
+    """The parts of a `Workers`. The scheduler reruns the batches of a lost worker, which gives the same counts."""
     distributed = import_extra("distributed", "cluster")
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
@@ -83,6 +82,6 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             # Those that are there now are refused before any work; each batch checks again, for those that join.
             for reply in client.run(guard, source_digest(), pickle.dumps((int, ())), on_error="ignore").values():
                 _opened(reply)
-            yield Workers(submit, slots)
+            yield submit, slots
     except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
         raise ToolError(f"the cluster at {address} failed ({error}); check that it is up, then run again") from error

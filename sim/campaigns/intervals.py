@@ -1,10 +1,14 @@
 """95% confidence intervals for error rates."""
 
-from scipy.special import betaincinv, stdtrit
+import math
+
+from scipy.optimize import brentq
+from scipy.special import betaincinv, betaln, expit, log_expit, logit, stdtrit
 
 from ..counts import Counts
 
 _TAIL = 0.025
+_MIXTURE = 0.1
 
 
 def binomial_interval(errors: float, trials: float) -> tuple[float, float]:
@@ -33,3 +37,22 @@ def bit_error_interval(counts: Counts, n: int) -> tuple[float, float]:
     trials *= (stdtrit(1e9, _TAIL) / stdtrit(counts.frame_errors - 1, _TAIL)) ** 2
     low, high = binomial_interval(rate * trials, trials)
     return max(low, frame_low / n), min(high, frame_high)
+
+
+def anytime_interval(errors: int, trials: int, alpha: float) -> tuple[float, float]:
+    """An interval that holds at all sample sizes at once, so the sampling may depend on what it has found.
+
+    It has the rates that a beta mixture of all rates outbids by less than 1 / alpha (Robbins, 1970). The mixture
+    leans to the ends, since most shares of failing patterns are close to 0 or 1.
+    """
+    if not trials:
+        return 0.0, 1.0
+    right = trials - errors
+    least = betaln(errors + _MIXTURE, right + _MIXTURE) - betaln(_MIXTURE, _MIXTURE) + math.log(alpha)
+
+    def margin(odds: float) -> float:
+        return float(errors * log_expit(odds) + right * log_expit(-odds) - least)
+
+    middle = min(max(float(logit(errors / trials)), -700), 700)
+    low = expit(brentq(margin, -700, middle)) if errors else 0.0
+    return float(low), float(expit(brentq(margin, middle, 700))) if right else 1.0

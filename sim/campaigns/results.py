@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
-from ...caches import try_lock
 from ...errors import InputError, warn
-from ...files import PathLike, decode_text, make_directory, read_bytes, text_encoding
+from ...files import PathLike, decode_text, read_bytes
+from .journal import Journal, open_journal
 from .records import Record, summarise
 from .rows import COLUMNS, Dialect
 
@@ -77,44 +75,18 @@ def read_results(path: PathLike) -> list[dict[str, Any]]:
 class Results:
     """The records of a campaign, and the open file that keeps them, if there is one."""
 
-    def __init__(self, path: PathLike | None = None, file: BinaryIO | None = None) -> None:
-        self._path, self._file = path, file
-        self._dialect, self._encoding = Dialect(), "utf-8"
+    def __init__(self, journal: Journal) -> None:
+        self._journal, self._dialect = journal, Dialect()
         self.records: list[Record] = []
-        if path is not None and file is not None:
-            self._resume(path, file)
-
-    def _resume(self, path: PathLike, file: BinaryIO) -> None:
-        data = read_bytes(path)
         header = self._dialect.join(list(COLUMNS))
-        if header.encode().startswith(data):  # new, or killed while it wrote the header
-            self._write(header[len(data) :])
-            return
-        dialect, self.records, torn = _parse_file(data, path)
-        self._encoding = text_encoding(data)
-        endings = [ending.encode(self._encoding) for ending in ("\r\n", "\n", "\r")]
-        newline = next((ending for ending in endings if ending in data), endings[1])
-        self._dialect = replace(dialect, newline=newline.decode(self._encoding))
-        if torn:
-            file.truncate(max(data.rfind(ending) + len(ending) for ending in endings if ending in data))
-        elif not data.endswith(tuple(endings)):
-            self._write(self._dialect.newline)
-
-    def _write(self, text: str) -> None:
-        if self._file is None:
-            return
-        data = text.encode(self._encoding, errors="replace")
-        try:
-            if not os.path.samestat(Path(str(self._path)).stat(), os.fstat(self._file.fileno())):
-                raise InputError(f"{self._path} was replaced during the run; run again to top it up")
-            while data:
-                data = data[self._file.write(data) :]
-            os.fsync(self._file.fileno())
-        except OSError as error:
-            raise InputError(f"cannot write {self._path}: {error.strerror}; the rows so far are safe") from error
+        if header.encode().startswith(journal.data):  # new, or killed while it wrote the header
+            journal.write(header[len(journal.data) :])
+        else:
+            dialect, self.records, torn = _parse_file(journal.data, str(journal.path))
+            self._dialect = replace(dialect, newline=journal.resume(torn))
 
     def append(self, record: Record) -> None:
-        self._write(self._dialect.format(record))
+        self._journal.write(self._dialect.format(record))
         self.records.append(record)
 
     def of_task(self, key: str) -> list[Record]:
@@ -123,36 +95,5 @@ class Results:
 
 @contextmanager
 def open_results(path: PathLike | None) -> Iterator[Results]:
-    if path is None:
-        yield Results()
-        return
-    make_directory(Path(path).parent)
-    if Path(path).exists() and not Path(path).is_file():
-        raise InputError(f"{path} is not a regular file; give -o the name of a CSV file")
-    try:
-        file = Path(path).open("ab", buffering=0)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from error
-    with file, _sole_writer(Path(path)):
-        yield Results(path, file)
-
-
-@contextmanager
-def _sole_writer(path: Path) -> Iterator[None]:
-    lock_file = path.resolve().with_name(f".{path.resolve().name}.lock")
-    try:
-        lock = try_lock(lock_file)
-    except OSError:
-        warn(f"{path} cannot be locked in this folder; run one campaign on it at a time")
-        yield
-        return
-    if lock is None:
-        raise InputError(
-            f"another campaign is writing {path}; wait for it, or use another file. If none is, delete {lock_file}*"
-        )
-    try:
-        yield
-    finally:
-        lock.release()
-        with suppress(OSError):
-            lock_file.unlink()
+    with open_journal(path) as journal:
+        yield Results(journal)

@@ -15,6 +15,7 @@ from . import kernel
 from .emit import Program
 from .iteration import Shape, compile_decoder
 from .lanes import LANES, allocate
+from .state import COUNTED, LISTED, ODD, Rules, State, Tables
 from .task import Task
 
 _QUOTA_BITS = 24
@@ -35,7 +36,7 @@ def _slice_bits(bits: ArrayLike) -> NDArray[np.uint64]:
 
 
 @lru_cache(maxsize=4)
-def _prepare(task: Task, traced: bool) -> tuple[kernel.Tables, kernel.Rules, Program]:
+def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
     graph, config = task.graph, task.config
     setup = config.fault_setup(graph)
     slot_edge = np.argsort(graph.edge_variable, kind="stable")
@@ -46,7 +47,7 @@ def _prepare(task: Task, traced: bool) -> tuple[kernel.Tables, kernel.Rules, Pro
     entries = setup.table_entries()
     offsets = dict(zip(entries, _starts([len(entry) for entry in entries.values()]), strict=False))
     rate = task.request_rate
-    tables = kernel.Tables(
+    tables = Tables(
         check_start=_starts(graph.check_degrees.tolist()),
         edge_variable=_indices(graph.edge_variable),
         edge_slot=_indices(np.argsort(slot_edge)),
@@ -62,6 +63,7 @@ def _prepare(task: Task, traced: bool) -> tuple[kernel.Tables, kernel.Rules, Pro
         pivots=_indices(encoder.pivots if encoder else []),
         inverse=np.ascontiguousarray(nibbles),
         heavy=_indices(graph.encoder.heavy_codeword if task.order == "alternate" else []),
+        delivered=_indices(range(graph.n)),
         acceptance_start=_indices([offsets.get(len(check) - 1, 0) for check in graph.checks]),
         acceptance=np.concatenate([[], *entries.values()]) / (rate * 2**config.resolution or 1),
     )
@@ -76,7 +78,7 @@ def _prepare(task: Task, traced: bool) -> tuple[kernel.Tables, kernel.Rules, Pro
         history_depth=setup.history_depth,
     )
     decoder, addresses = compile_decoder(shape)
-    rules = kernel.Rules(
+    rules = Rules(
         iterations=config.max_iterations,
         early_stop=config.stops_early,
         start=addresses["start"],
@@ -107,7 +109,8 @@ class Lanes:
             "gate_inputs": graph.edges * on_edges,
             "history": self.rules.history_depth * (graph.edges if on_edges else graph.n),
             "requests": graph.edges,
-            "masks": 4,
+            "masks": LISTED + 1,
+            "trapped": graph.n,
             "quota": _QUOTA_BITS,
             "iteration": self.rules.iterations.bit_length(),
             "count": max(graph.n, graph.m, 4).bit_length(),
@@ -118,21 +121,24 @@ class Lanes:
         if "generators" in self.arrays:
             self.arrays["generators"][:] = rng.integers(2**64, size=self.arrays["generators"].shape, dtype=np.uint64)
         known = self.tables._asdict() | self.arrays
-        self.state = kernel.State(
+        self.state = State(
             **{name: self.arrays[name] for name in rows},
             addresses=np.array([known[name].ctypes.data for name in self._decoder.arrays], dtype=np.uint64),
             lane_list=np.zeros(LANES, dtype=np.int64),
             totals=np.zeros(6, dtype=np.int64),
+            positions=np.arange(graph.n),
+            failures=np.zeros((0, graph.n), dtype=np.uint8),
         )
+        self.state.masks[COUNTED] = ~np.uint64(0)
         self._swap_codewords(0.5)
 
     def _swap_codewords(self, chance: float) -> None:
         """In the order `alternate`, let this share of the lanes skip a word."""
-        self.state.masks[kernel.ODD] ^= _slice_bits(self._rng.random(LANES) < chance)
+        self.state.masks[ODD] ^= _slice_bits(self._rng.random(LANES) < chance)
 
     def assign(self, frames: int) -> None:
         """Give each lane its share in advance. Lanes that raced for words would favour the quick ones."""
-        shares = frames // LANES + (np.arange(LANES) < frames % LANES)
+        shares = frames // LANES + (np.arange(LANES) < frames % LANES) << self.rules.cycle_bits
         self.state.quota[:] = _slice_bits(shares >> np.arange(_QUOTA_BITS)[:, None] & 1)
         self.state.totals[:] = 0
 
@@ -156,8 +162,8 @@ class Lanes:
         return Counts(*self.state.totals.tolist())
 
 
-def run_batch(task: Task, batch: int, frames: int) -> Counts:
-    lanes = Lanes(task, np.random.Generator(np.random.SFC64(task.seeds(batch))))
+def run_batch(task: Task, batch: int, frames: int, *campaign: int) -> Counts:
+    lanes = Lanes(task, task.generator(*campaign, batch))
     lanes.warm_up()
     lanes.assign(frames)
     lanes.advance()

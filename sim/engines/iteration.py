@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...model.config import DecoderConfig
 from .emit import ONE, ZERO, Bits, Index, Program
-from .kernel import BUSY, LOADED
+from .state import BUSY, LOADED
 
 
 class Shape(NamedTuple):

@@ -42,14 +42,23 @@ class Task:
         """Equal for points that differ only in p and ε."""
         return self._hash("c")
 
-    def seeds(self, batch: int) -> np.random.SeedSequence:
-        return np.random.SeedSequence(self.config.seed, spawn_key=(int(self.key[1:], 16), batch))
+    def seeds(self, *batch: int) -> np.random.SeedSequence:
+        """`ber` names a batch by one number, and other campaigns by several, so that no stream is shared."""
+        return np.random.SeedSequence(self.config.seed, spawn_key=(int(self.key[1:], 16), *batch))
+
+    def generator(self, *batch: int) -> np.random.Generator:
+        return np.random.Generator(np.random.SFC64(self.seeds(*batch)))
 
     @property
     def request_rate(self) -> float:
         """The largest chance that a gate gets a request."""
         entries = self.config.fault_setup(self.graph).table_entries().values()
         return float(max((int(entry.max()) for entry in entries), default=self.threshold) / 2**self.config.resolution)
+
+    @property
+    def may_fail(self) -> bool:
+        """Whether any gate can fail."""
+        return self.request_rate > 0 and not (self.config.settle and self.config.max_iterations == 1)
 
     @property
     def clean_chance(self) -> float:

@@ -2,7 +2,8 @@
 
 import itertools
 import json
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,22 @@ from ...errors import InputError
 from ...files import PathLike, read_text
 from ...model.config import DecoderConfig
 from ...model.golden import Decoded, GoldenDecoder
-from .prover import Witness
 
 FORMAT = "majlogic-counterexample"
 FORMAT_VERSION = 1
+
+
+class Witness(NamedTuple):
+    """Inputs on which the netlist fails, as rows of bits. `history` is latest first; `requests` is by iteration.
+
+    `output` is None if no word came out in time.
+    """
+
+    codeword: list[int]
+    errors: list[int]
+    history: list[list[int]]
+    requests: list[list[int]]
+    output: list[int] | None
 
 
 def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
@@ -46,6 +59,7 @@ def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict
         "format_version": FORMAT_VERSION,
         "graph_sha256": graph.digest,
         "behaviour": config.behaviour(),
+        **({"seed": config.seed} if config.random_flips else {}),
         "codeword": to_text(codeword),
         "errors": np.flatnonzero(witness.errors).tolist(),
         "received": to_text(received),
@@ -71,7 +85,9 @@ def read_counterexample(path: PathLike, graph: TannerGraph, config: DecoderConfi
         if stored["format"] != FORMAT or stored["format_version"] != FORMAT_VERSION:
             raise InputError(f"this is no version {FORMAT_VERSION} counterexample; run `prove` again")
         if [stored["graph_sha256"], stored["behaviour"]] != json.loads(json.dumps([graph.digest, config.behaviour()])):
-            raise InputError("it belongs to another code or other options; give those that `prove` was given")
+            raise InputError("it belongs to another code or other options; give those that it was found with")
+        if config.random_flips and stored["seed"] != config.seed:
+            raise InputError(f"its flips are those of another seed; give --seed {int(stored['seed'])}")
         setup = config.fault_setup(graph)
         (received,) = as_words(list(map(int, stored["received"])), graph.n)
         history = [as_words(list(map(int, word)), setup.gate_graph.n)[0] for word in stored["history"]]
@@ -83,3 +99,13 @@ def read_counterexample(path: PathLike, graph: TannerGraph, config: DecoderConfi
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not a readable counterexample ({error}); run `prove` again") from None
     return {"words": [received.tolist()], "history": [word.tolist() for word in history], "requests": requests}
+
+
+def replay_golden(path: PathLike, graph: TannerGraph, config: DecoderConfig) -> Decoded:
+    config = replace(config, injector="external")
+    stored = read_counterexample(path, graph, config)
+    golden = GoldenDecoder(graph, config)
+    golden.reset(stored["history"])
+    return golden.decode(
+        stored["words"][0], requests=itertools.chain(stored["requests"], itertools.repeat([0] * graph.edges))
+    )

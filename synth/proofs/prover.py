@@ -11,23 +11,11 @@ from ...errors import InputError, ToolError
 from ...fault_injection.gates import HISTORY_SYNDROME, HISTORY_WORD
 from ...hdl.decoder import core_latencies
 from ...model.config import DecoderConfig
+from .counterexamples import Witness
 from .logic import TRUE, Logic, Query, check_deadline
 from .unroll import ONE, ZERO, Machine, Netlist, Symbol
 
 log = logging.getLogger(__name__)
-
-
-class Witness(NamedTuple):
-    """Inputs on which the netlist fails, as rows of bits. `history` is latest first; `requests` is by iteration.
-
-    `output` is None if no word came out in time.
-    """
-
-    codeword: list[int]
-    errors: list[int]
-    history: list[list[int]]
-    requests: list[list[int]]
-    output: list[int] | None
 
 
 class _Cycle(NamedTuple):
@@ -148,7 +136,10 @@ class Prover:
         """
         graph = self._graph
         for v, wrong in enumerate(cycle.wrong):
-            log.info(f"T = {errors}: proving bit {v + 1} of {graph.n}", extra={"transient": True})
+            log.info(
+                f"T = {errors}: proving bit {v + 1} of {graph.n}",
+                extra={"transient": True, "done": v / len(cycle.wrong)},
+            )
             query = Query(self._logic, self._deadline)
             query.encode(condition)
             query.encode(wrong)

@@ -78,6 +78,9 @@ def test_each_command_prints_one_json_value_or_text(cli, words, keys):
         ("ber pg:2 -p 0.1 --eps 0 -o .", "not a regular file"),
         ("plot none.csv -o a.png", "cannot read"),
         ("plot none.csv -o a.gif", ".png, .svg or .pdf"),
+        ("tune pg:2 -p 0.1 --decoder bit-flip", "give --decoder gdbf"),
+        ("floor pg:2 -p 0.1 --injector external", "no source"),
+        ("decode pg:2", "WORDS, or --replay"),
         ("guarantee --degrees 3,6", "--girth"),
         ("prove pg:1 --errors 8", "from 0 to 7"),
         ("bitstream pg:1 --board icebraker", "did you mean icebreaker"),
@@ -122,7 +125,7 @@ def test_options_without_effect_are_pointed_out(cli):
 
 def test_figures(cli):
     files = cli("figures", "-o", "f", "--max-frames", 1000, "--image-format", "svg", "--json").json["files"]
-    assert len(files) == 5 and all(Path(file).read_text().count("<path") > 20 for file in files)
+    assert len(files) == 7 and all(Path(file).read_text().count("<path") > 20 for file in files)
 
 
 def test_help_loads_nothing_heavy():

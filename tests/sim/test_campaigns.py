@@ -8,7 +8,7 @@ import pytest
 
 from majlogic.codes import MajlogicWarning
 from majlogic.hdl import DecoderConfig
-from majlogic.sim import ber, read_results
+from majlogic.sim import ber, floor, read_results, tune
 from majlogic.sim.campaigns.intervals import binomial_interval, bit_error_interval
 from majlogic.sim.counts import Counts
 
@@ -98,4 +98,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
         found = ber("tanner155", cluster=cluster.scheduler_address, output="r.csv", **options)
         killer.join()
         assert lost and lost[0] not in client.nthreads()
+        for run, key in ((floor, "weights"), (tune, "fer")):
+            small = {"code": "pg:1", "p": 0.1, "eps": 0.1, "max_frames": 1000}
+            assert run(**small, cluster=cluster.scheduler_address)[key] == run(**small)[key]
     assert counts(found) == counts(expected) == counts(read_results("r.csv"))

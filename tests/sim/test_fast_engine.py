@@ -13,9 +13,9 @@ from majlogic.fault_injection import FaultTable
 from majlogic.hdl import DecoderConfig
 from majlogic.sim import GoldenDecoder, ber
 from majlogic.sim.counts import Counts
-from majlogic.sim.engines import kernel
 from majlogic.sim.engines.fast import Lanes, run_batch
 from majlogic.sim.engines.lanes import LANES
+from majlogic.sim.engines.state import BUSY, DONE, LOADED
 from majlogic.sim.engines.task import Task
 
 pytestmark = pytest.mark.filterwarnings("ignore:with the per-check injector")
@@ -37,12 +37,12 @@ def trace(task, frames):
         requests = by_lane(state.requests)[:, lanes.tables.edge_slot]
         draws = by_lane(lanes.arrays.get("flip_draws", state.word))
         for lane in range(LANES):
-            if masks[lane, kernel.LOADED]:
+            if masks[lane, LOADED]:
                 words[lane].append([sent[lane], received[lane], [], None, []])
-            if masks[lane, kernel.BUSY]:
+            if masks[lane, BUSY]:
                 words[lane][-1][2].append(requests[lane])
                 words[lane][-1][4].append(draws[lane] == 1)
-            if masks[lane, kernel.DONE]:
+            if masks[lane, DONE]:
                 words[lane][-1][3] = word[lane]
     return words, lanes.counts
 
@@ -118,7 +118,7 @@ def test_a_finished_lane_takes_its_next_word_at_once():
     lanes.assign(100 * LANES)
     for _ in range(60):
         lanes.advance(1)
-        assert by_lane(lanes.state.masks[[kernel.BUSY, kernel.DONE]]).any(axis=1).all()
+        assert by_lane(lanes.state.masks[[BUSY, DONE]]).any(axis=1).all()
 
 
 @pytest.mark.parametrize("probability", [1 / 32, 0.5, 0.875, 29 / 32])

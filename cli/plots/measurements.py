@@ -1,0 +1,85 @@
+"""The pictures of `figures` that are measured as they are drawn. `max_frames` limits each point."""
+
+from typing import Any
+
+import numpy as np
+
+from ...analysis import analyze
+from ...codes import load_code
+from ...model.config import DecoderConfig
+from ...model.traits import DECODERS
+from ...sim.campaigns.sweep import ber
+from .curves import draw_curve
+from .drawing import COLOURS, MARKERS, P_LABEL, Figure, column, key, new_figure
+
+_PLAIN_GDBF = DecoderConfig(decoder="gdbf", momentum=(0,), flip_probability=1, iterations=100)
+_DECODERS = {**{name: DecoderConfig(decoder=name) for name in DECODERS}, "plain GDBF, 100 iterations": _PLAIN_GDBF}
+
+
+def codeword_orders(max_frames: int) -> Figure:
+    figure, (axes,) = new_figure()
+    graph, points, p = load_code("eg:2"), np.geomspace(0.005, 0.16, 6), np.geomspace(0.0045, 0.18, 60)
+    orders = {
+        "alternate": ("worst", "alternating complements"),
+        "random": ("random", "random codewords"),
+        "same": ("best", "one repeated codeword"),
+    }
+    measured = {
+        order: ber(graph, p=points, eps=0.1, order=order, max_frames=max_frames, max_errors=50_000) for order in orders
+    }
+    rows = analyze(graph, p=p, eps=measured["same"][0]["eps"])
+    keys: list[Any] = []
+    for (order, (rate, label)), colour, marker in zip(
+        orders.items(), (COLOURS[1], COLOURS[2], COLOURS[0]), MARKERS, strict=False
+    ):
+        axes.loglog(p, column(rows, rate), color=colour, linewidth=1.2)
+        draw_curve(axes, measured[order], "p", "ber", color=colour, marker=marker, alone=False)
+        keys.append(key(f"measured: {label}", color=colour, marker=marker, linestyle=""))
+    interval = (column(rows, "paper_lower"), column(rows, "paper_upper"))
+    band = axes.fill_between(
+        p, *interval, color="0.85", linewidth=0, zorder=0.8, label="the paper's interval (Lemma 3)"
+    )
+    axes.legend(handles=[*keys, key("exact rates"), band], fontsize="small", loc="lower right")
+    axes.set(
+        xlabel=P_LABEL,
+        ylabel="bit error rate",
+        title=r"OS-MAJ on the (15,7) code under GOS faults, $\varepsilon$ = 0.1",
+    )
+    return figure
+
+
+def decoders(max_frames: int) -> Figure:
+    figure, (axes,) = new_figure()
+    graph, points, keys = load_code("tanner155"), np.geomspace(0.002, 0.064, 16), []
+    for (label, config), colour, marker in zip(_DECODERS.items(), COLOURS, MARKERS, strict=False):
+        rows = ber(
+            graph,
+            config,
+            p=points,
+            order="same",
+            max_frames=max_frames,
+            max_errors=400,
+            target_fer=40 / max(max_frames, 40),
+        )
+        draw_curve(axes, rows, "p", "fer", color=colour, marker=marker)
+        keys.append(key(label, color=colour, marker=marker, linestyle=":"))
+    axes.legend(handles=keys, fontsize="small", loc="lower right")
+    axes.set(xscale="log", yscale="log", xlabel=P_LABEL, ylabel="frame error rate")
+    axes.set_title("Tanner's (155,64) code, without gate faults")
+    return figure
+
+
+def faults_help(max_frames: int) -> Figure:
+    figure, (axes,) = new_figure()
+    graph, points, keys = load_code("tanner155"), [0, *np.geomspace(1e-4, 0.1, 10)], []
+    for (label, config), colour, marker in zip(_DECODERS.items(), COLOURS, MARKERS, strict=False):
+        if config.iterative and not config.random_flips:
+            rows = ber(graph, config, p=0.01, eps=points, max_frames=max_frames, max_errors=200)
+            draw_curve(axes, rows, "eps", "fer", color=colour, marker=marker)
+            axes.axhline(rows[0]["fer"] or rows[0]["fer_high"], color=colour, linewidth=0.8)
+            keys.append(key(label, color=colour, marker=marker, linestyle=":"))
+    axes.legend(handles=[*keys, key("without faults", linewidth=0.8)], fontsize="small", loc="center left")
+    axes.set_xscale("symlog", linthresh=1e-4, linscale=0.4)
+    axes.set(yscale="log", xlabel=r"gate failure probability $\varepsilon$", ylabel="frame error rate")
+    axes.set_title("GOS faults shake decoders out of trapping sets\n(155,64) code, $p$ = 0.01, random codewords")
+    return figure

@@ -1,0 +1,73 @@
+"""Numbers, lists and ranges as people type them."""
+
+import argparse
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+MAX_RANGE = 10_000
+
+RANGE_HELP = "values with commas, FIRST:STEP:LAST, FIRST:LAST:COUNT, or log:FIRST:LAST:COUNT"
+
+
+def whole(text: str) -> int:
+    """Also 1e6 and 1_000_000."""
+    try:
+        return int(text)
+    except ValueError:
+        value = number(text)
+    if not value.is_integer():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+    return value
+
+
+def listed(item: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
+    return lambda text: tuple(item(part) for part in text.split(","))
+
+
+def sweep(text: str) -> tuple[float, ...]:
+    """Probabilities and ranges of them, with commas in between."""
+    return tuple(value for part in text.split(",") for value in (_range(part) if ":" in part else [number(part)]))
+
+
+def _range(text: str) -> list[float]:
+    """Both ends are included. A count is at least 2, and a step is smaller than the far end, so no range is unclear."""
+    fields = [field.strip() for field in text.lower().split(":")]
+    scales = [field for field in fields if field in ("lin", "log")]
+    given = [Decimal(repr(number(field))) for field in fields if field not in scales]
+    if len(given) != 3 or len(scales) > 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is no range; give {RANGE_HELP}")
+    first, second, third = given
+    if third >= 2 and third == third.to_integral_value():
+        last, steps = second, third - 1
+    elif scales == ["log"]:
+        raise argparse.ArgumentTypeError(f"{text!r} must end in the number of values, 2 or more")
+    else:
+        # MATLAB has the step in the middle, and Python at the end.
+        step, end = sorted((second, third))
+        if step < 0 or first <= end:
+            steps = (
+                (end - first) / step // 1 if step and abs(end - first) < abs(step) * MAX_RANGE else Decimal(MAX_RANGE)
+            )
+        else:
+            raise argparse.ArgumentTypeError(f"{text!r} descends, so its step must be negative")
+        last = first + steps * step
+    if not 0 <= steps < MAX_RANGE:
+        raise argparse.ArgumentTypeError(f"{text!r} must have from 1 to {MAX_RANGE:,} values; check its step")
+    shares = [i / (steps or 1) for i in map(Decimal, range(int(steps) + 1))]
+    if scales != ["log"]:
+        return [float(f"{first + share * (last - first):.12g}") for share in shares]
+    if min(first, last) <= 0:
+        raise argparse.ArgumentTypeError(f"the ends of the logarithmic range {text!r} must be above 0")
+    return [float(f"{first * (last / first) ** share:.12g}") for share in shares]

@@ -1,0 +1,162 @@
+"""`floor`: frame error rates far below the reach of `ber`, from the failing share of each error weight."""
+
+import logging
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
+from typing import Any
+
+from ...codes.catalog import Code, load_code
+from ...errors import check_integer, check_probabilities, check_probability
+from ...files import PathLike
+from ...model.config import DEFAULT, DecoderConfig
+from ..engines.patterns import Batch, Failure, run_patterns
+from ..engines.task import Task
+from .floor_file import LABELS, FloorFile, Measurement
+from .journal import open_journal
+from .points import describe, make_tasks
+from .replays import write_replay
+from .weights import MAX_LISTED, Spectrum, allocate
+from .workers import fast_workers
+
+log = logging.getLogger(__name__)
+
+_FIRST_ROUND = 1 << 14
+
+Series = list[tuple[Task, Measurement]]
+
+
+def floor(
+    code: Code,
+    config: DecoderConfig = DEFAULT,
+    *,
+    p: float | Iterable[float],
+    eps: float = 0.0,
+    order: str = "random",
+    max_frames: int = 100_000_000,
+    workers: int | None = None,
+    cluster: str | None = None,
+    output: PathLike | None = None,
+    counterexample: PathLike | None = None,
+) -> dict[str, Any]:
+    """Returns `weights`, `rates`, `smallest` and more; docs/floors.md has the keys.
+
+    `max_frames` is the budget for all weights and all p, and counts what the file `output` already holds.
+    `counterexample` names a file for one failing word, to replay in `decode` and `verify`.
+    """
+    check_integer("--max-frames", max_frames, 1)
+    all_p, start = check_probabilities("p", p), time.perf_counter()
+    asked = defaultdict(list)
+    for task in make_tasks(load_code(code), config, "fast", order, all_p, [check_probability("ε", eps)]):
+        asked[_reduced(task)].append(task.p)
+    with open_journal(output) as journal:
+        file = FloorFile(journal)
+        series = [(task, file.measurement(_point(task), values)) for task, values in asked.items()]
+        with fast_workers(series[0][0], workers, cluster) as pool:
+            for batches in _rounds(series, max_frames):
+                # What each batch keeps is settled before the round, so that the workers have no say in it.
+                jobs = [(series[i][0], batch, _to_keep(series[i][1].spectrum, batch.weight)) for i, batch in batches]
+                for (i, batch), (_, (failed, found)) in zip(batches, pool.in_order(run_patterns, jobs), strict=True):
+                    measurement = series[i][1]
+                    file.append(
+                        measurement, config.seed, batch, failed, found[: _to_keep(measurement.spectrum, batch.weight)]
+                    )
+                    progress = f"weight {batch.weight}: {_spent(series):,} words in all"
+                    log.info(progress, extra={"transient": True, "done": _spent(series) / max_frames})
+    result = _summary(series, all_p)
+    if counterexample is not None and result["smallest"]:
+        result |= write_replay(series[0][0], result["smallest"], counterexample)
+    return result | {"seconds": time.perf_counter() - start}
+
+
+def _reduced(task: Task) -> Task:
+    """Without the p and the order where they cannot matter, so that one set of counts serves them all."""
+    remembers = task.may_fail and task.config.fault_setup(task.graph).history_depth > 0
+    symmetric = not task.may_fail or task.config.faults == "von-neumann"
+    return replace(task, p=task.p if remembers else 0.0, order="same" if symmetric else task.order)
+
+
+def _point(task: Task) -> dict[str, Any]:
+    point = asdict(describe(task, with_theory=False))
+    any_p = _reduced(replace(task, p=1.0)).p == 0
+    return {key: point[key] for key in (*LABELS, "n", "eps")} | {"p": None if any_p else task.p}
+
+
+def _spent(series: Series) -> int:
+    return sum(measurement.spectrum.spent for _, measurement in series)
+
+
+def _to_keep(spectrum: Spectrum, weight: int) -> int:
+    least = spectrum.least_failing
+    if least is None or weight < least:
+        return MAX_LISTED
+    return MAX_LISTED - len(spectrum.strata[weight].failures) if weight == least else 0
+
+
+def _rounds(series: Series, budget: int) -> Iterator[list[tuple[int, Batch]]]:
+    """Batches, each with its place in `series`. A round is planned from the counts of those before it."""
+
+    def missing(i: int, weight: int) -> float:
+        """The patterns that an exact count still needs. With chance in play, no pass over them is exact."""
+        task, measurement = series[i]
+        fixed = not (task.may_fail or task.config.random_flips) or (weight == 0 and task.config.stops_early)
+        patterns = measurement.spectrum.patterns(weight) if fixed else None
+        return math.inf if patterns is None else patterns - measurement.spectrum.strata[weight].enumerated
+
+    def cut(i: int, weight: int, frames: float, *, exact: bool) -> Iterator[tuple[int, Batch]]:
+        task, measurement = series[i]
+        stratum, size = measurement.spectrum.strata[weight], task.batch_frames(64) // 4
+        for j, offset in enumerate(range(0, int(frames), size)):
+            number = stratum.enumerated + offset if exact else stratum.next_sample + j
+            yield i, Batch(weight, exact, number, min(size, int(frames) - offset))
+
+    for i, (task, _) in enumerate(series):
+        for weight in range(task.graph.n + 1):
+            if missing(i, weight) > max(budget - _spent(series), 0):
+                break
+            yield list(cut(i, weight, missing(i, weight), exact=True))
+    spectra = [(measurement.spectrum, sorted(measurement.asked)) for _, measurement in series]
+    while (left := budget - _spent(series)) > 0:
+        sampled = sum(stratum.sampled for spectrum, _ in spectra for stratum in spectrum.strata.values())
+        if not (plan := allocate(spectra, min(max(sampled // 2, min(_FIRST_ROUND, budget // 16), 1), left))):
+            return
+        batches: list[tuple[int, Batch]] = []
+        for (i, weight), frames in sorted(plan.items()):
+            whole = missing(i, weight) <= frames
+            batches += cut(i, weight, missing(i, weight) if whole else frames, exact=whole)
+        yield batches
+
+
+def _summary(series: Series, all_p: list[float]) -> dict[str, Any]:
+    rates: dict[float, dict[str, Any]] = {}
+    weights = []
+    for _, measurement in series:
+        spectrum = measurement.spectrum
+        own = spectrum.rates(sorted(measurement.asked))
+        rates |= {row["p"]: row for row in own}
+        tried = [weight for weight, stratum in spectrum.strata.items() if stratum.sampled or stratum.enumerated]
+        last = max([0, *tried, *(row["widest_weight"] or 0 for row in own)])
+        weights += [spectrum.row(weight) | {"p": measurement.point["p"]} for weight in range(last + 1)]
+    spectra = [measurement.spectrum for _, measurement in series]
+    least = min((weight for spectrum in spectra if (weight := spectrum.least_failing) is not None), default=0)
+    failures: dict[tuple[int, ...], Failure] = {}
+    for spectrum in spectra:
+        failures = spectrum.strata[least].failures | failures
+    smallest, groups = sorted(failures.values()), defaultdict(list)
+    for failure in smallest:
+        groups[failure.a, failure.b].append(failure.pattern)
+    return {
+        **{key: series[0][1].point[key] for key in ("code", "n", "decoder", "faults", "options", "eps")},
+        "frames": _spent(series),
+        "weights": weights,
+        "rates": [rates[p] for p in all_p],
+        "smallest": [failure.pattern for failure in smallest],
+        "trapping_sets": [
+            {"a": a, "b": b, "count": len(patterns), "patterns": patterns}
+            for (a, b), patterns in sorted(groups.items(), key=lambda item: (-len(item[1]), item[0]))
+        ],
+        "counterexample_file": None,
+        "replay_seed": None,
+    }

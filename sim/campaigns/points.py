@@ -1,0 +1,70 @@
+"""From a campaign's arguments to its tasks, and to what files and tables say about each."""
+
+import hashlib
+import json
+
+from ...codes.graph import TannerGraph
+from ...errors import InputError, check_choice, warn
+from ...fault_injection.table import FaultTable
+from ...hdl.emulator.registers import CHANNEL_RESOLUTION
+from ...model.config import DecoderConfig, option_text
+from ...model.orders import ORDERS
+from ..engines.task import ENGINES, Task
+from .records import Point
+from .theory import expected_ber
+
+
+def make_tasks(
+    graph: TannerGraph, config: DecoderConfig, engine: str, order: str, p: list[float], eps: list[float]
+) -> list[Task]:
+    check_choice("--engine", engine, ENGINES)
+    check_choice("--order", order, ORDERS)
+    config.fault_setup(graph)
+    if config.external:
+        raise InputError("a campaign draws its own faults, so --injector external has no source; use per-gate")
+    if engine != "fast":
+        used = [round(value * 2**CHANNEL_RESOLUTION) / 2**CHANNEL_RESOLUTION for value in p]
+        if used.count(0) > p.count(0):
+            raise InputError(f"the emulator's channel resolves p down to 2^-{CHANNEL_RESOLUTION}; use --engine fast")
+        p = used
+    thresholds = [config.threshold(graph, value) for value in eps]
+    if config.has_threshold and len(set(thresholds)) < len(thresholds):
+        warn(f"some values of ε are the same at a resolution of {config.resolution} bits, and run once")
+    if config.faulty and config.injector == "per-check":
+        exact = "" if config.iterative else "the bit error rate is exact, but "
+        rough = "all results" if config.iterative else "frame error rates"
+        warn(f"with the per-check injector {exact}{rough} only approximate independent gates")
+    config.warn_if_unsuited(graph)
+    tasks = (Task(graph, config, engine, order, value, threshold) for value in p for threshold in thresholds)
+    return list(dict.fromkeys(tasks))
+
+
+def describe(task: Task, *, with_theory: bool = True) -> Point:
+    config, behaviour = task.config, task.config.behaviour()
+    faults = config.fault_model
+    if isinstance(config.faults, FaultTable):
+        faults += "-" + hashlib.sha256(json.dumps(behaviour["faults"], sort_keys=True).encode()).hexdigest()[:6]
+    shown = ("decoder", "faults", "injector")
+    options = [
+        f"{key}={option_text(value)}"
+        for key, value in behaviour.items()
+        if key not in shown and getattr(config, key) != config.default(key)
+    ]
+    theory, theory_error = expected_ber(task) if with_theory else (None, None)
+    return Point(
+        task=task.key,
+        series=task.series,
+        code=task.graph.name,
+        n=task.graph.n,
+        decoder=config.decoder,
+        faults=faults,
+        injector=behaviour.get("injector", ""),
+        options=" ".join(options),
+        order=task.order,
+        engine=task.engine,
+        p=task.p,
+        eps=config.used_eps(task.threshold),
+        distance=int(task.graph.encoder.heavy_codeword.sum()) if task.order == "alternate" else None,
+        theory=theory,
+        theory_error=theory_error,
+    )

@@ -1,0 +1,224 @@
+"""`tune`: search gdbf's settings for one code, channel and fault model.
+
+Errors are too rare at the user's p to tell hundreds of settings apart. So the search begins on a worse channel, where
+they are cheap, and takes its best settings down in stages. Within a stage, the leaders are varied and measured again,
+and a setting is dropped as soon as it has made enough errors.
+"""
+
+import logging
+import time
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple
+
+from ...codes.catalog import Code, load_code
+from ...errors import InputError, check_integer, check_probability, warn
+from ...files import PathLike, make_directory, write_file
+from ...hdl.manifest import manifest_text
+from ...model.config import FLIP_BITS, MAX_WEIGHT, DecoderConfig
+from ..counts import Counts
+from ..engines.fast import run_batch
+from ..engines.lanes import LANES
+from ..engines.task import Task
+from .intervals import binomial_interval
+from .points import make_tasks
+from .workers import Workers, fast_workers
+
+log = logging.getLogger(__name__)
+
+TUNED = ("channel_weight", "momentum", "flip_probability")
+
+_GDBF = DecoderConfig(decoder="gdbf")
+_MIN_FRAMES = 1000
+_LONGEST_MOMENTUM = 8
+_WINNER_SHARE, _DEFAULT_SHARE = 0.22, 0.08
+_P_STEP = 1.05
+
+
+class _Stage(NamedTuple):
+    """Its share of the budget buys `trials` full trials, in which the best setting should make `errors` errors."""
+
+    share: float
+    trials: int
+    errors: int
+
+
+_STAGES = (_Stage(0.06, 300, 150), _Stage(0.19, 120, 100), _Stage(0.45, 50, 40))
+
+
+def run_trial(task: Task, number: int, frames: int, max_errors: int) -> Counts:
+    """Batches grow until the trial has its words, or has shown that the setting is poor."""
+    counts, batch = Counts(), 0
+    while counts.frames < frames and counts.frame_errors < max_errors:
+        enough = counts.frames * (max_errors + 10) // max(counts.frame_errors, 1) - counts.frames
+        size = min(max(min(7 * counts.frames, enough), LANES), task.batch_frames(64), frames - counts.frames)
+        counts += run_batch(task, batch, size, 1, number)
+        batch += 1
+    return counts
+
+
+class _Search:
+    def __init__(self, task: Task, pool: Workers, budget: int) -> None:
+        self._task, self._pool, self._budget = task, pool, budget
+        self._rng, self._trials = Random(task.config.seed), 0
+        self.spent, self.p, self.tried = 0, task.p, set[DecoderConfig]()
+
+    def run(self, configs: list[DecoderConfig], p: float, frames: int, max_errors: int) -> list[Counts]:
+        jobs = [
+            (replace(self._task, config=c, p=p), self._trials + i, frames, max_errors) for i, c in enumerate(configs)
+        ]
+        self._trials += len(jobs)
+        self.tried.update(configs)
+        results = []
+        for _, counts in self._pool.in_order(run_trial, jobs):
+            results.append(counts)
+            self.spent += counts.frames
+            progress = f"p = {p:.4g}: {len(self.tried)} settings tried, {self.spent:,} words"
+            log.info(progress, extra={"transient": True, "done": self.spent / self._budget})
+        return results
+
+    def measure(self, config: DecoderConfig, frames: int) -> Counts:
+        """At the user's p, on streams that the search has not seen."""
+        size = min(self._task.batch_frames(64), frames)
+        parts = self.run([config] * (frames // size), self._task.p, size, size + 1)
+        return sum(parts + self.run([config] * (frames % size > 0), self._task.p, frames % size, size), Counts())
+
+    def stage(self, leaders: list[DecoderConfig], stage: _Stage) -> list[DecoderConfig]:
+        """The settings of this stage, best first."""
+        end = self.spent + int(stage.share * self._budget)
+        frames = max((end - self.spent) // stage.trials, min(LANES, (end - self.spent) // 8), 1)
+        errors = max(min(stage.errors, frames // 8), 1)
+        self._choose_p(leaders[0], frames, errors, (self.spent + end) // 2)
+        seen: dict[DecoderConfig, Counts] = defaultdict(Counts)
+        entrants, closing = leaders, end - (end - self.spent) // 5
+        # A limit on trials too, since each costs a compilation however soon it ends.
+        last_trial = self._trials + 3 * stage.trials
+        while self._trials < last_trial and (entrants := entrants[: (end - self.spent) // frames]):
+            for config, counts in zip(entrants, self.run(entrants, self.p, frames, 3 * errors // 2), strict=True):
+                seen[config] += counts
+            leaders = sorted(seen, key=lambda config: _cautious_rate(seen[config]))
+            # The leader, and the one that may be best if its few trials were unlucky, are measured again.
+            hopeful = min(leaders[:8], key=lambda config: _cautious_rate(seen[config], -1))
+            entrants = list(dict.fromkeys([leaders[0], hopeful]))
+            if self.spent > closing:
+                entrants = list(dict.fromkeys([*entrants, *leaders[:4]]))
+            else:
+                variants = (self._vary(leaders[int(min(len(leaders), 6) * self._rng.random() ** 2)]) for _ in range(60))
+                entrants += [config for config in dict.fromkeys(variants) if config not in seen][:10]
+        return leaders
+
+    def _choose_p(self, config: DecoderConfig, frames: int, errors: int, end: int) -> None:
+        """The lowest p, from the user's up, at which a trial of this setting has enough errors."""
+        low, high = self._task.p, self.p if self.p > self._task.p else 0.5
+        p = low
+        while high > _P_STEP * low and self.spent + frames <= end:
+            (counts,) = self.run([config], p, frames, errors)
+            low, high = (low, p) if counts.frame_errors >= errors else (p, high)
+            p = (low * high) ** 0.5
+        self.p = low if low > self._task.p or high <= _P_STEP * low else self._task.p
+
+    def _between(self, low: int, high: int) -> int:
+        return low + int(self._rng.random() * (high - low + 1))
+
+    def any_setting(self) -> DecoderConfig:
+        reach = min(2 * round(self._task.graph.edges / self._task.graph.n), MAX_WEIGHT) or 1
+        top = self._between(1, reach)
+        momentum = sorted((self._between(1, top) for _ in range(self._between(0, 5))), reverse=True)
+        return self._with(self._between(0, reach // 2 + 1), momentum, self._between(20, 2**FLIP_BITS))
+
+    def _vary(self, config: DecoderConfig) -> DecoderConfig:
+        weight, momentum = config.channel_weight, list(config.penalties[:-1])
+        steps = round(config.flip_probability * 2**FLIP_BITS)
+        for _ in range(1 + int(3 * self._rng.random() ** 2)):
+            move, sign = self._between(0, 9), 2 * self._between(0, 1) - 1
+            place = self._between(0, max(len(momentum) - 1, 0))
+            if move == 0:
+                weight += sign
+            elif move <= 3:
+                steps += sign * self._between(1, 4)
+            elif move <= 6 and momentum:
+                momentum[place] += sign
+            elif sign < 0 and momentum:
+                del momentum[place]
+            else:
+                momentum.insert(place, momentum[place] if momentum else 1)
+        return self._with(weight, momentum, steps)
+
+    def _with(self, weight: int, momentum: list[int], steps: int) -> DecoderConfig:
+        return replace(
+            self._task.config,
+            channel_weight=min(max(weight, 0), MAX_WEIGHT),
+            momentum=tuple(min(max(mu, 0), MAX_WEIGHT) for mu in momentum[:_LONGEST_MOMENTUM]),
+            flip_probability=min(max(steps, 1), 2**FLIP_BITS) / 2**FLIP_BITS,
+        )
+
+
+def _cautious_rate(counts: Counts, deviations: int = 1) -> float:
+    errors = counts.frame_errors + 1
+    return float(errors + 1.5 * deviations * errors**0.5) / counts.frames
+
+
+def tune(
+    code: Code,
+    config: DecoderConfig = _GDBF,
+    *,
+    p: float,
+    eps: float = 0.0,
+    order: str = "random",
+    max_frames: int = 100_000_000,
+    workers: int | None = None,
+    cluster: str | None = None,
+    output: PathLike | None = None,
+) -> dict[str, Any]:
+    """Returns the best `options` found, their `fer`, and the `default_fer`; docs/floors.md has the other keys.
+
+    `config` gives the faults, the iteration limit and one more setting to start from. `max_frames` is the budget for
+    the search and both measurements. `output` is a folder for the manifest NAME.json.
+    """
+    if not set(TUNED) <= set(config.traits.options):
+        raise InputError(f"{config.decoder} has no weights or momentum to tune; give --decoder gdbf")
+    check_integer("--max-frames", max_frames, _MIN_FRAMES)
+    if not 0 < check_probability("p", p) < 0.5:
+        raise InputError(f"tuning needs a p above 0 and below 0.5, not {p}")
+    graph, start = load_code(code), time.perf_counter()
+    (task,) = make_tasks(graph, config, "fast", order, [float(p)], [check_probability("ε", eps)])
+    task = task if task.may_fail else replace(task, order="same")  # the same rates, with nothing to encode
+    folder = None if output is None else make_directory(output)
+    default = replace(config, **{name: config.default(name) for name in TUNED})
+    with fast_workers(task, workers, cluster) as pool:
+        search = _Search(task, pool, max_frames)
+        leaders = [config, default, *(search.any_setting() for _ in range(60))]
+        for stage in _STAGES:
+            leaders = [*search.stage(list(dict.fromkeys(leaders)), stage)[:10], default]
+        best, left = leaders[0], max_frames - search.spent
+        for_default = 0 if best == default else int(left * _DEFAULT_SHARE / (_DEFAULT_SHARE + _WINNER_SHARE))
+        found = search.measure(best, left - for_default)
+        usual = search.measure(default, for_default) if for_default else found
+    if search.p > p:
+        warn(
+            f"errors at p = {p:g} are too rare for this --max-frames, so the settings were ranked at p = {search.p:.3g}"
+        )
+    if found.frame_errors * usual.frames > usual.frame_errors * found.frames:
+        warn("measured afresh, the defaults did better than the settings found; keep them, or raise --max-frames")
+    options = best.to_dict()
+    return {
+        "options": {name: options[name] for name in TUNED},
+        **_rate(found, ""),
+        **_rate(usual, "default_"),
+        "p": task.p,
+        "eps": config.used_eps(task.threshold),
+        "search_p": search.p,
+        "settings_tried": len(search.tried),
+        "total_frames": search.spent,
+        "seconds": time.perf_counter() - start,
+        "manifest": folder and str(write_file(Path(folder, f"{best.name}.json"), manifest_text(graph, best))),
+    }
+
+
+def _rate(counts: Counts, prefix: str) -> dict[str, float]:
+    low, high = binomial_interval(counts.frame_errors, counts.frames)
+    values = {"fer": counts.frame_errors / counts.frames, "fer_low": low, "fer_high": high, "frames": counts.frames}
+    values |= {"frame_errors": counts.frame_errors, "mean_iterations": counts.iterations / counts.frames}
+    return {prefix + key: value for key, value in values.items()}
