@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 
 from ..codes.catalog import Code, load_code
 from ..codes.graph import TannerGraph
+from ..codes.systematic import delivered_bits
 from ..errors import InputError, check_integer, check_probability
 from .expansion import expansion
 from .rates import check_degrees
@@ -105,17 +106,19 @@ def guarantee(
     gate_faults: int = 0,
     expander: tuple[float, float] | None = None,
     set_size: int | None = None,
+    deliver: str = "word",
 ) -> dict[str, Any]:
     """Every formula, for a code or for regular `degrees` (γ, ρ) with a `girth` and perhaps a `length` n.
 
     Theorem 2 takes the claim `expander` = (α, ε) on trust, or measures the graph's expansion for sets of up to
-    `set_size` variables. `reasons` says why each None does not apply.
+    `set_size` variables. `reasons` says why each None does not apply. With `deliver="message"`, γ is the
+    least degree of a message bit.
     """
     graph = None
     if code is not None and degrees is None and girth is None and length is None:
         graph = load_code(code)
-        gamma, girth, length = int(graph.variable_degrees.min()), graph.girth, graph.n
-        regular = gamma == graph.variable_degrees.max()
+        gamma, girth, length = int(graph.variable_degrees[delivered_bits(graph, deliver)].min()), graph.girth, graph.n
+        regular = len(set(graph.variable_degrees)) == 1
         rho = int(graph.check_degrees.max()) if len(set(graph.check_degrees)) == 1 else None
     elif code is None and degrees is not None and girth is not None:
         (gamma, rho), regular = check_degrees(degrees), True

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..codes.catalog import Code, load_code
 from ..codes.graph import Bits, TannerGraph
+from ..codes.systematic import delivered_bits
 from ..codes.words import as_words
 from ..errors import InputError, check_integer, check_probabilities, warn
 from ..fault_injection.model import parse_faults
@@ -77,11 +78,13 @@ def analyze(
     margin: int = 0,
     codewords: ArrayLike | None = None,
     per_bit: bool = False,
+    deliver: str = "word",
 ) -> list[dict[str, Any]]:
     """A row for each p and ε; docs/theory.md defines its keys. Give a code, or regular `degrees` (γ, ρ).
 
     `codewords` are consecutive codewords, the current one last, and add the keys `given` and `paper_given`.
-    `per_bit` adds `bits`, which has the same rates for each variable.
+    `per_bit` adds `bits`, which has the same rates for each variable. With `deliver="message"`, the means are
+    over the message bits, and so is `bits`.
     """
     subject = _subject(code, degrees)
     faults = parse_faults(faults)
@@ -92,6 +95,7 @@ def analyze(
             warn("ε is ignored, since this fault model has none")
         all_eps = [0.0]
     sequence = None if codewords is None else _codewords(subject, codewords)
+    counted = delivered_bits(subject, deliver) if isinstance(subject, TannerGraph) else [0]
     rows = []
     for one_p in all_p:
         for one_eps in all_eps:
@@ -101,6 +105,7 @@ def analyze(
             rates |= {"paper_lower": paper[0], "paper_upper": paper[1], "paper_random": paper.mean(axis=0)}
             if sequence is not None:
                 rates["given"], rates["paper_given"] = model.given(*sequence)
+            rates = {key: values[counted] for key, values in rates.items()}
             row: dict[str, Any] = {"p": one_p, "eps": None if isinstance(faults, FaultTable) else one_eps}
             row |= {key: float(values.mean()) for key, values in rates.items()}
             row["paper_factor"] = row["paper_upper"] / row["paper_lower"] if row["paper_lower"] else None

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         von_neumann_rate,
     )
     from .cli import figures, main, plot
-    from .codes import TannerGraph, convert, info, load_code, read_words
+    from .codes import TannerGraph, convert, encode, info, load_code, read_words
     from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
     from .fault_injection import FaultTable, read_fault_table
     from .hdl import AxisDecoder, Decoder, generate, read_manifest, to_verilog
@@ -50,6 +50,7 @@ __all__ = [
     "convert",
     "corollary1",
     "decode",
+    "encode",
     "expansion",
     "figures",
     "floor",

@@ -1,10 +1,12 @@
-"""info, convert and decode."""
+"""info, convert, encode and decode."""
 
 import logging
+import textwrap
 from argparse import Namespace
 
-from ..codes import convert, info, read_words
-from ..codes.words import to_text
+from ..codes import convert, encode, info, read_words
+from ..codes.systematic import require_message
+from ..codes.words import runs_text, to_text
 from ..errors import InputError, warn
 from ..model.golden import decode
 from ..synth.proofs.counterexamples import replay_golden
@@ -21,6 +23,9 @@ def run_info(args: Namespace) -> Outcome:
         shown[f"{kind} degrees"] = ", ".join(
             f"{degree} (×{count})" for degree, count in figures[f"{kind}_degrees"].items()
         )
+    positions = figures["message_positions"]
+    text = "not sought, in so large a code" if positions is None else runs_text(positions)
+    shown["message positions"] = textwrap.shorten(text, 90, placeholder=" ...; --json has all")
     shown["girth"] = figures["girth"] or "no cycle"
     return Outcome(figures, facts(shown))
 
@@ -28,6 +33,13 @@ def run_info(args: Namespace) -> Outcome:
 def run_convert(args: Namespace) -> Outcome:
     path = str(convert(load(args)[0], args.out))
     return Outcome({"file": path}, f"wrote {printable(path)}")
+
+
+def run_encode(args: Namespace) -> Outcome:
+    graph = load(args)[0]
+    positions = require_message(graph).tolist()
+    words = [to_text(word) for word in encode(graph, read_words(args.messages, len(positions)))]
+    return Outcome({"message_positions": positions, "words": words}, "\n".join(words))
 
 
 def run_decode(args: Namespace) -> Outcome:
@@ -48,12 +60,15 @@ def run_decode(args: Namespace) -> Outcome:
         log.info("ε = %s after rounding to %d bits", used, config.resolution)
     if failing := sum(not result.satisfied for result in results):
         warn(f"{failing:,} of {len(results):,} words still fail a check")
+    if doubtful := sum(bool(result.doubtful) for result in results):
+        warn(f"{doubtful:,} of {len(results):,} words are doubtful")
     rows = [
         {
             "word": to_text(r.word),
             "iterations": r.iterations,
             "satisfied": r.satisfied,
             "gate_faults": int(r.faults.sum()),
+            **({"corrected": r.corrected, "doubtful": r.doubtful} if config.status else {}),
         }
         for r in results
     ]

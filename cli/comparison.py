@@ -13,7 +13,21 @@ from .console import cell
 Reports = list[dict[str, Any]]
 
 
+def _with_encoders(reports: Reports) -> Reports:
+    """An encoder gets a row of its own."""
+    rows = []
+    for report in reports:
+        rows.append(report)
+        if "encoder" in report:
+            rows.append(
+                report | report["encoder"] | {"code": f"{report['code']} encoder", "edges": None, "overhead": {}}
+            )
+    return rows
+
+
 def columns(reports: Reports) -> tuple[list[str], list[list[Any]]]:
+    reports = _with_encoders(reports)
+
     def figures(report: dict[str, Any]) -> dict[str, Any]:
         names = {
             "code": "code",
@@ -35,7 +49,8 @@ def columns(reports: Reports) -> tuple[list[str], list[list[Any]]]:
         return row
 
     rows = [figures(report) for report in reports]
-    return list(rows[0]), [list(row.values()) for row in rows]
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    return header, [[row.get(key) for key in header] for row in rows]
 
 
 def write_comparison(reports: Reports, folder: PathLike) -> dict[str, str]:
@@ -49,5 +64,5 @@ def write_comparison(reports: Reports, folder: PathLike) -> dict[str, str]:
     return {
         "Markdown": str(write_file(Path(folder, "comparison.md"), markdown)),
         "CSV": str(write_file(Path(folder, "comparison.csv"), text.getvalue())),
-        "plot": str(plot_comparison(reports, Path(folder, "comparison.png"))),
+        "plot": str(plot_comparison(_with_encoders(reports), Path(folder, "comparison.png"))),
     }

@@ -13,7 +13,7 @@ from ..model.config import DEFAULT, DecoderConfig, flag
 from ..model.traits import DECODERS, DECODING_OPTIONS
 from .options import DESIGN
 
-_READING = ("format", "lift", "variable", "orientation")
+_READING = ("format", "lift", "variable", "orientation", "message_bits")
 
 
 def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, DecoderConfig]:

@@ -36,6 +36,14 @@ DESIGN: dict[str, dict[str, Any]] = {
         "help": "gdbf: what holds back a bit in the steps after its flip; 0 for none (default: 4,2,1)",
     },
     "flip_probability": {"type": float, "metavar": "X", "help": "gdbf: rounded to a multiple of 1/32 (default: 0.875)"},
+    "deliver": {"metavar": "word|message", "help": "give all n bits, or the k message bits (default: word)"},
+    "encoder": {"action": argparse.BooleanOptionalAction, "help": "also make NAME_encoder (default: off)"},
+    "status": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "os-maj: add the flags corrected and doubtful (default: off)",
+    },
+    "interface": {"metavar": "axis|bare", "help": "bare is pure logic, for os-maj without faults (default: axis)"},
+    "packets": {"metavar": "word|stream", "help": "a packet is one word, or any number of words (default: word)"},
 }
 
 
@@ -44,8 +52,9 @@ def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
         "code",
         metavar="CODE",
         nargs=nargs,
-        help="a matrix file, a core's NAME.json, pg:S, ag:S, eg:S, tanner155, array:Q,G,R or peg:N,G,R[,SEED]",
+        help="a matrix file, a core's NAME.json, pg:S, ag:S, eg:S, tanner155, array:Q,G,R, peg:N,G,R[,SEED] or ols:K,G",
     )
+    parser.add_argument("--message-bits", type=whole, metavar="K", help="shorten the code to K message bits")
     group = parser.add_argument_group("reading a matrix file")
     group.add_argument(
         "--format",

@@ -68,6 +68,12 @@ def _add_code_commands(commands: Any) -> None:
     add_code(p)
     p.add_argument("out", metavar="OUT", help="a file that ends in .alist, .mtx, .npz or .csv")
 
+    p = _command(
+        commands, "encode", "code", "turn messages into codewords", "encode pg:3 --message-bits 32 messages.txt"
+    )
+    add_code(p)
+    p.add_argument("messages", metavar="MESSAGES", help="a line of k 0s and 1s for each message")
+
     p = _command(commands, "decode", "code", "run the golden model on words", "decode pg:2 --eps 0.01 words.txt")
     add_code(p)
     # Not nargs="?", with which argparse would not find it after an option.
@@ -140,7 +146,7 @@ def _add_rate_commands(commands: Any) -> None:
     add_sweep(p)
     p.add_argument("--codewords", metavar="FILE", help="consecutive codewords, the current one last")
     p.add_argument("--per-bit", action="store_true", help="also give each variable's rates")
-    add_design(p, "faults", "margin")
+    add_design(p, "faults", "margin", "deliver")
 
     p = _command(
         commands, "ber", "rate", "measure error rates",
@@ -215,6 +221,7 @@ def _add_proof_commands(commands: Any) -> None:
         "help": "gates that fail in the first iteration (default: 0)",
     }
     p.add_argument("--gate-faults", **faults)
+    add_design(p, "deliver")
 
     p = _command(
         commands, "prove", "proof", "prove on the netlist that every pattern of T errors is corrected",

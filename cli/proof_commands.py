@@ -21,10 +21,14 @@ def run_guarantee(args: Namespace) -> Outcome:
     from ..analysis import guarantee
 
     graph, config = load_optional(args)
+    if "margin" not in config.traits.options:
+        warn(f"the formulas are for majority votes, and not for {config.decoder}; `prove` covers this core")
     if config.margin or config.fault_model in ("von-neumann", "table"):
         warn("the formulas assume margin 0 and, after the first iteration, GOS faults; `prove` covers this core")
     names = ("degrees", "girth", "length", "gate_faults", "set_size")
-    result = guarantee(graph, expander=args.expansion, **{name: getattr(args, name) for name in names})
+    result = guarantee(
+        graph, expander=args.expansion, deliver=config.deliver, **{name: getattr(args, name) for name in names}
+    )
     shown: dict[str, object] = {label: f"{result[key]} errors" for key, label in _FORMULAS.items()}
     shown["Best tolerable fraction"] = f"{result['tolerable_fraction'] or 0:.3%} (a limit for any graph of this ρ)"
     labels = _FORMULAS | {"tolerable_fraction": "Best tolerable fraction"}
@@ -39,7 +43,8 @@ def run_guarantee(args: Namespace) -> Outcome:
 
 def run_prove(args: Namespace) -> Outcome:
     names = ("errors", "gate_faults", "timeout", "rtl", "output")
-    result = synth.prove(*load(args), **{name: getattr(args, name) for name in names})
+    graph, config = load(args)
+    result = synth.prove(graph, config, **{name: getattr(args, name) for name in names})
     claim = f"T = {result['errors']}, C = {args.gate_faults}"
     shown: dict[str, object] = {}
     if result["proved"] is None:
@@ -51,6 +56,15 @@ def run_prove(args: Namespace) -> Outcome:
         shown["PROVED"] = claim + (f", the largest T; T = {result['errors'] + 1} fails" if searched else "")
     else:
         shown["REFUTED"] = claim if args.errors is not None else f"even T = 0, C = {args.gate_faults}"
+    if result["proved"] and config.status:
+        verdict = {
+            True: "are corrected or flagged",
+            False: "can go wrong unflagged",
+            None: "are undecided; raise --timeout",
+        }
+        shown["status"] = f"doubtful stays low up to T; {result['errors'] + 1} errors {verdict[result['flags_next']]}"
+    if config.encoder:
+        shown["covers"] = "the netlists of encoder and decoder together, for every message"
     if counterexample := result["counterexample"]:
         result["replay"] = same_design(args, "verify", "--replay", result["counterexample_file"], "--waves")
         shown |= _describe(counterexample) | {"replay": result["replay"]}
@@ -70,6 +84,8 @@ def _describe(counterexample: dict[str, Any]) -> dict[str, object]:
         shown[f"iteration {iteration}"] = f"failing gates (check, variable): {some(names)}"
     wrong = counterexample["wrong_bits"]
     shown["output"] = "no word comes out in time" if wrong is None else f"wrong in bits: {some(wrong)}"
+    if counterexample.get("status"):
+        shown["flags"] = ", ".join(f"{name} = {bit}" for name, bit in counterexample["status"].items())
     agrees = counterexample["golden_agrees"]
-    shown["golden model"] = "gives the same wrong word" if agrees else "gives another result, so the RTL has a fault"
+    shown["golden model"] = "gives the same result" if agrees else "gives another result, so the RTL has a fault"
     return shown

@@ -31,6 +31,7 @@ def run_analyze(args: Namespace) -> Outcome:
         margin=config.margin,
         codewords=None if args.codewords is None or graph is None else read_words(args.codewords, graph.n),
         per_bit=args.per_bit,
+        deliver=config.deliver,
     )
     rates = ["best", "worst", "random", "paper_lower", "paper_upper", *["given", "paper_given"] * ("given" in rows[0])]
     extra = ["paper_factor", *["sampling_error"] * any(row["sampling_error"] for row in rows)]
@@ -40,9 +41,9 @@ def run_analyze(args: Namespace) -> Outcome:
     text = table(["p", "eps", *rates, *extra], lines)
     if args.per_bit:
         bits = [
-            [row["p"], row["eps"], str(v), *(_rate(row["bits"][key][v], 6) for key in rates)]
+            [row["p"], row["eps"], str(v), *(_rate(row["bits"][key][i], 6) for key in rates)]
             for row in rows
-            for v in range(len(row["bits"]["best"]))
+            for i, v in enumerate([0] if graph is None else config.delivered(graph))
         ]
         text += "\n\n" + table(["p", "eps", "bit", *rates], bits)
     return Outcome(rows, text)
@@ -74,7 +75,7 @@ def _campaign_table(rows: list[dict[str, Any]]) -> str:
     shown = {name: values for name, values in columns.items() if any(value is not None for value in values)}
     notes = [table(list(shown), list(zip(*shown.values(), strict=True)))]
     if rows[0]["distance"] is not None:
-        notes.append(f"Consecutive codewords differ in {rows[0]['distance']} of {rows[0]['n']} bits.")
+        notes.append(f"Consecutive codewords differ in {rows[0]['distance']} bits.")
     if rows[0]["approximate"]:
         notes.append("~ An approximation: with the per-check injector, at most one gate of a check fails at a time.")
     if error := max(row["theory_error"] / row["theory"] if row["theory"] else 0 for row in rows):

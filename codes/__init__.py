@@ -1,7 +1,7 @@
 """Tanner graphs: constructions, file formats, rank and encoding."""
 
 from ..errors import InputError, MajlogicError, MajlogicWarning, ToolError
-from .catalog import info, load_code
+from .catalog import encode, info, load_code
 from .formats.writers import convert
 from .graph import TannerGraph
 from .words import read_words
@@ -13,6 +13,7 @@ __all__ = [
     "TannerGraph",
     "ToolError",
     "convert",
+    "encode",
     "info",
     "load_code",
     "read_words",

@@ -6,11 +6,16 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from ..errors import InputError, warn
 from .constructions import array_code, progressive_edge_growth, tanner155
 from .formats import read_code
 from .geometry import affine_plane, euclidean_plane, projective_plane
-from .graph import TannerGraph
+from .graph import Bits, Indices, TannerGraph
+from .latin import orthogonal_latin_squares
+from .systematic import message_if_quick, shorten, systematic_encoder
+from .words import as_words
 
 #: A TannerGraph, a name such as "pg:3", a path, or a NumPy or SciPy matrix.
 Code = Any
@@ -22,12 +27,15 @@ _FAMILIES: dict[str, tuple[Callable[..., TannerGraph], str, tuple[int, ...]]] = 
     "tanner155": (tanner155, "tanner155", (0,)),
     "array": (array_code, "array:Q,G,R", (3,)),
     "peg": (progressive_edge_growth, "peg:N,G,R[,SEED]", (3, 4)),
+    "ols": (orthogonal_latin_squares, "ols:K,G", (2,)),
 }
 
 
 def is_code_name(text: str) -> bool:
     """A well-formed name wins over a file of that name; write ./NAME for the file."""
     family = text.partition(":")[0].lower()
+    if family == "ols" and ":" not in text:  # a file of this name was read before the family existed
+        return not os.path.lexists(text)
     return family in _FAMILIES and (bool(re.fullmatch(r"\w+(:[\d,]+)?", text)) or not os.path.lexists(text))
 
 
@@ -38,8 +46,13 @@ def load_code(
     lift: int | None = None,
     variable: str | None = None,
     orientation: str | None = None,
+    message_bits: int | None = None,
 ) -> TannerGraph:
-    """The graph of `code`. The keyword arguments say how to read a file, where its content does not."""
+    """The graph of `code`, shortened to `message_bits`. The other keywords say how to read a file."""
+    if message_bits is not None:
+        return shorten(
+            load_code(code, format=format, lift=lift, variable=variable, orientation=orientation), message_bits
+        )
     if isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code)):
         if isinstance(code, str) and not os.path.lexists(code):
             names = ", ".join(usage for _, usage, _ in _FAMILIES.values())
@@ -59,9 +72,15 @@ def load_code(
     return build(*map(int, numbers))
 
 
-def weak_variables(graph: TannerGraph) -> str:
+def encode(code: Code, messages: ArrayLike) -> Bits:
+    """A codeword for each row of k bits. It holds them at the `message_positions` that `info` gives."""
+    encoder = systematic_encoder(load_code(code))
+    return encoder.encode(as_words(messages, encoder.k, "messages"))
+
+
+def weak_variables(degrees: Indices) -> str:
     """A warning if some variables have too few checks for a vote, and else nothing."""
-    count = int((graph.variable_degrees < 3).sum())
+    count = int((degrees < 3).sum())
     return f"{count:,} variables have degree below 3, too few estimates to outvote a wrong one" if count else ""
 
 
@@ -71,7 +90,7 @@ def info(code: Code) -> dict[str, Any]:
     cycles = graph.four_cycles if graph.girth == 4 else 0
     if cycles:
         warn(f"the graph has {cycles:,} 4-cycles, so one channel error can spoil several votes on a bit")
-    if weak := weak_variables(graph):
+    if weak := weak_variables(graph.variable_degrees):
         warn(weak)
     if graph.k == 0:
         warn("k is 0, so zero is the only codeword; if H is stored transposed, give --orientation")
@@ -84,6 +103,7 @@ def info(code: Code) -> dict[str, Any]:
         "rank": graph.rank,
         "k": graph.k,
         "rate": graph.k / graph.n,
+        "message_positions": message_if_quick(graph),
         "girth": graph.girth,
         "four_cycles": cycles,
         "variable_degrees": dict(sorted(Counter(graph.variable_degrees.tolist()).items())),

@@ -23,12 +23,15 @@ Step = tuple[int, NDArray[np.int64]]
 
 
 class Encoder:
-    """Maps `k` message bits to a codeword, which holds them at `message_positions`."""
+    """Maps `k` message bits to a codeword, which holds them at `message_positions`.
 
-    def __init__(self, checks: Lists, variables: Lists) -> None:
+    It chooses those for its own ease, unless it is given the `message` positions of an information set.
+    """
+
+    def __init__(self, checks: Lists, variables: Lists, message: Sequence[int] = ()) -> None:
         self.n = len(variables)
         self._checks = checks
-        self._defined, self._gap = _triangulate(checks, variables)
+        self._defined, self._gap = _triangulate(checks, variables, set(message))
         # reach[v] has bit i set if flipping v, and re-deriving all that follows, flips gap check i.
         reach = [0] * self.n
         for i, c in enumerate(self._gap):
@@ -38,10 +41,10 @@ class Encoder:
             for other in checks[c]:
                 if other != v:
                     reach[other] ^= reach[v]
-        free = [v for v in range(self.n) if v not in self._defined]
+        free = sorted(set(range(self.n)) - set(self._defined) - set(message))
         self.pivots = [free[i] for i in independent_columns(rows_of([reach[v] for v in free], len(self._gap)))]
         self._pivot_columns = [reach[v] for v in self.pivots]
-        self.message_positions = np.setdiff1d(free, self.pivots).astype(np.int64)
+        self.message_positions = np.setdiff1d([*free, *message], self.pivots).astype(np.int64)
         self.k = len(self.message_positions)
 
     @cached_property
@@ -128,13 +131,13 @@ def _run(steps: list[Step], slots: Packed) -> None:
         slots[target] = np.bitwise_xor.reduce(slots[sources], axis=0)
 
 
-def _triangulate(checks: Lists, variables: Lists) -> tuple[dict[int, int], list[int]]:
+def _triangulate(checks: Lists, variables: Lists, given: set[int]) -> tuple[dict[int, int], list[int]]:
     """The defining check of each defined variable, in the order of derivation, and the gap checks."""
     # A check's place in the queue is one integer: its unknown variables, then its index.
     m = len(checks)
-    places = [len(row) * m + c for c, row in enumerate(checks)]
+    places = [(len(row) - len(given.intersection(row))) * m + c for c, row in enumerate(checks)]
     queue = sorted(places)
-    known = [False] * len(variables)
+    known = [v in given for v in range(len(variables))]
     defined: dict[int, int] = {}
     gap: list[int] = []
     while len(defined) + len(gap) < m:

@@ -1,5 +1,7 @@
 """Words as files, arrays and integers. Variable 0 is the first character and the lowest bit."""
 
+from itertools import groupby
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -51,3 +53,9 @@ def from_int(value: int, n: int) -> Bits:
 
 def to_text(bits: Bits) -> str:
     return "".join(map(str, bits.tolist()))
+
+
+def runs_text(positions: list[int]) -> str:
+    """Ascending numbers, as in `0-31, 40`."""
+    runs = ([v for _, v in run] for _, run in groupby(enumerate(positions), key=lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or "none"

@@ -15,16 +15,18 @@ class Assembler(wiring.Component):
     """Joins each packet of `beats` beats into a word, at one beat a clock. Latency: 1 after the last beat.
 
     Ports: beats (in), words (out). length_error (out): high for one clock after the last beat of a packet of
-    any other length, which is dropped.
+    any other length, which is dropped. If `streaming`, a packet may hold many words, and only a part of one is
+    dropped. fills_word (out): the next beat is a word's last.
     """
 
-    def __init__(self, width: int, beats: int) -> None:
-        self._width, self._beats = width, beats
+    def __init__(self, width: int, beats: int, *, streaming: bool) -> None:
+        self._width, self._beats, self._streaming = width, beats, streaming
         super().__init__(
             {
                 "beats": In(_beat_stream(width)),
                 "words": Out(stream.Signature(width * beats)),
                 "length_error": Out(1),
+                "fills_word": Out(1),
             }
         )
 
@@ -36,7 +38,9 @@ class Assembler(wiring.Component):
         accept = Signal()
         fits = taken == self._beats - 1
         last = self.beats.payload.last
+        restart = last | fits if self._streaming else last
         m.d.comb += [
+            self.fills_word.eq(fits),
             self.words.payload.eq(word),
             self.words.valid.eq(occupied),
             self.beats.ready.eq(~occupied | self.words.ready),
@@ -44,11 +48,11 @@ class Assembler(wiring.Component):
         ]
         m.d.sync += self.length_error.eq(accept & last & ~fits)
         with m.If(self.beats.ready):
-            m.d.sync += occupied.eq(accept & last & fits)
+            m.d.sync += occupied.eq(accept & restart & fits)
         with m.If(accept):
             m.d.sync += [
                 word.eq(Cat(word[self._width :], self.beats.payload.data)),
-                taken.eq(Mux(last, 0, taken + (taken != self._beats))),
+                taken.eq(Mux(restart, 0, taken + (taken != self._beats))),
             ]
         return m
 
@@ -88,4 +92,38 @@ class Splitter(wiring.Component):
                 word.eq(Mux(load, self.words.payload.data, word[self._width :])),
                 left.eq(Mux(load, self._beats, left - 1)),
             ]
+        return m
+
+
+class PacketEnds(wiring.Component):
+    """For each of up to `depth` words inside a core, whether it is the last of its packet.
+
+    A word is also the last if the packet breaks off in the word after it. So unless words have `one_beat`, that is
+    known only once the next word is whole, and the word's last beat must wait until then.
+
+    Ports: beat (in): one comes in, which `fills_word` or `ends_packet` (in). known, last (out): for the oldest word.
+    word_left (in): it has gone.
+    """
+
+    def __init__(self, depth: int, *, one_beat: bool) -> None:
+        self._depth, self._one_beat = depth, one_beat
+        inputs = dict.fromkeys(("beat", "fills_word", "ends_packet", "word_left"), In(1))
+        super().__init__({**inputs, "known": Out(1), "last": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        if self._one_beat:
+            push, is_last = self.beat, self.ends_packet
+        else:
+            open_word, closing = Signal(), Signal()
+            boundary = self.beat & (self.fills_word | self.ends_packet)
+            with m.If(boundary):
+                m.d.sync += open_word.eq(~self.ends_packet)
+            m.d.sync += closing.eq(self.beat & self.fills_word & self.ends_packet)
+            push, is_last = closing | (boundary & open_word), closing | ~self.fills_word
+        queue, held = Signal(self._depth), Signal(range(self._depth + 1))  # the newest entry is bit 0
+        with m.If(push):
+            m.d.sync += queue.eq(Cat(is_last, queue))
+        m.d.sync += held.eq(held + push - self.word_left)
+        m.d.comb += [self.known.eq(held != 0), self.last.eq((Cat(0, queue) >> held)[0])]
         return m

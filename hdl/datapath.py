@@ -1,7 +1,7 @@
 """What the iteration control hands to a decoder's file: the words, and the gates with their faults."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,8 @@ from ..model.config import DecoderConfig
 #: The levels of logic in an iteration. A vote may have several.
 SYNDROME, GATES, VOTE = range(3)
 
+NO_RESEEDING = Clocking(step=Const(0), stir=Const(0))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Datapath:
@@ -24,20 +26,22 @@ class Datapath:
     iterative core, and `first` marks a word's first iteration. `ports` are the core's fault ports.
 
     `cross(level, values)` passes values over the end of a level of logic, where a pipeline may register them.
+    With --status, the decoder's file adds to `doubts` the terms of `doubtful`, as they stand beside its result.
     """
 
     m: Module
     platform: Any
     graph: TannerGraph
     config: DecoderConfig
-    ports: dict[str, Value]
-    reseeding: Clocking
+    ports: dict[str, Value] = field(default_factory=dict)
+    reseeding: Clocking = NO_RESEEDING
     word: Value
     received: Value
     syndrome: Value
     step: Value
     first: Value
     cross: Callable[[int, Sequence[Value]], Sequence[Value]] = lambda _, values: values
+    doubts: list[Value] = field(default_factory=list)
 
     @cached_property
     def tiles(self) -> list[Tile]:

@@ -3,19 +3,21 @@
 import math
 from typing import Any
 
-from amaranth import Const, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..codes.catalog import Code, load_code
 from ..codes.graph import TannerGraph
+from ..codes.systematic import systematic_encoder
 from ..errors import InputError
 from ..fault_injection.gates import compute_syndrome
 from ..fault_injection.injectors import Clocking
-from ..fault_injection.planes import named
+from ..fault_injection.planes import named, pick
 from ..model.config import DEFAULT, DecoderConfig
-from .datapath import GATES, SYNDROME, Datapath
+from .datapath import GATES, NO_RESEEDING, SYNDROME, Datapath
+from .encoder import plan_encoder
 from .pipeline import Pipeline, place_stages
 
 MAX_RTL_NODES = 16_384
@@ -32,6 +34,9 @@ def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
     if not graph.edges:
         raise InputError("H is all zeros, so there is nothing to decode; check the matrix")
     config.fault_setup(graph)
+    config.delivered(graph)
+    if config.encoder:
+        plan_encoder(systematic_encoder(graph))
 
 
 def core_latencies(config: DecoderConfig) -> tuple[int, int]:
@@ -53,13 +58,31 @@ def fault_ports(graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
     return ports
 
 
+def status_fields(config: DecoderConfig) -> dict[str, int]:
+    """The parts of m_axis_tuser with their widths, from bit 0 up."""
+    if config.iterative:
+        return {"iterations": 15, "satisfied": 1}
+    return {"corrected": 1, "doubtful": 1} if config.status else {}
+
+
+def _iterate(path: Datapath) -> tuple[Value, Value]:
+    """The word after one iteration, and `doubtful`."""
+    word = path.config.traits.load(__package__).iterate(path)
+    return word, Cat(path.doubts).any() if path.doubts else Const(0)
+
+
+def _delivered(m: Module, graph: TannerGraph, config: DecoderConfig, word: Value) -> Value:
+    return word if config.deliver == "word" else pick(named(m, "whole_word", word), config.delivered(graph))
+
+
 class Decoder(wiring.Component):
     """Any of the decoders, in the `sync` domain.
 
     Ports:
 
     received (in): a stream of n-bit words; bit v is variable v.
-    decoded (out): a stream of structs with `word`, and for an iterative decoder `iterations` and `satisfied`.
+    decoded (out): a stream of structs with the delivered bits in `word`. An iterative decoder adds `iterations`
+        and `satisfied`, and `status` adds `corrected` and `doubtful`.
     fault_threshold, gate_requests (in), gate_step, gate_faults (out): where docs/core.md says they exist.
 
     A word accepted at one clock edge is ready to leave at most `latency` edges later.
@@ -69,13 +92,12 @@ class Decoder(wiring.Component):
         self.graph = load_code(code)
         self.config = config
         check_buildable(self.graph, config)
-        self._rule = config.traits.load(__package__)
-        self._reseeding = Clocking(step=Const(0), stir=Const(0))
-        status = {"iterations": 15, "satisfied": 1} if config.iterative else {}
+        self._reseeding = NO_RESEEDING
+        fields = {"word": len(config.delivered(self.graph)), **status_fields(config)}
         super().__init__(
             {
                 "received": In(stream.Signature(self.graph.n)),
-                "decoded": Out(stream.Signature(data.StructLayout({"word": self.graph.n, **status}))),
+                "decoded": Out(stream.Signature(data.StructLayout(fields))),
                 **fault_ports(self.graph, config),
             }
         )
@@ -93,7 +115,7 @@ class Decoder(wiring.Component):
         graph, config = self.graph, self.config
         # Rough delays. The way from the syndrome to the votes is long even with no gate logic on it.
         depths = [1 + math.ceil(math.log(graph.check_degrees.max(), 4)), 3 * config.faulty]
-        depths += [2] * self._rule.levels(graph)
+        depths += [2] * config.traits.load(__package__).levels(graph)
         stages = place_stages(depths, config.pipeline)
         stages[-1] += 1  # the output register
         advance = named(m, "advance", self.decoded.ready | ~self.decoded.valid)
@@ -101,14 +123,19 @@ class Decoder(wiring.Component):
         word = self.received.payload
         word, syndrome = pipeline.cross(SYNDROME, [word, compute_syndrome(m, graph, word)])
         step = named(m, "step", advance & pipeline.valid[GATES])
-        decided = self._iteration(
+        decided, doubtful = self._iteration(
             m, platform, word=word, received=word, syndrome=syndrome, step=step, first=Const(1), cross=pipeline.cross
         )
         m.d.comb += [
             self.received.ready.eq(advance),
             self.decoded.valid.eq(pipeline.valid[-1]),
-            self.decoded.payload.word.eq(decided),
+            self.decoded.payload.word.eq(_delivered(m, graph, config, decided)),
         ]
+        if config.status:
+            corrected = syndrome.any()
+            for level in range(GATES, len(stages)):
+                (corrected,) = pipeline.cross(level, [corrected])
+            m.d.comb += [self.decoded.payload.corrected.eq(corrected), self.decoded.payload.doubtful.eq(doubtful)]
 
     def _iterative(self, m: Module, platform: Any) -> None:
         config = self.config
@@ -120,14 +147,14 @@ class Decoder(wiring.Component):
         satisfied = named(m, "satisfied", ~syndrome.any())
         done = named(m, "done", (iterations == config.iterations) | (satisfied & config.early_stop))
         step = named(m, "step", occupied & ~done)
-        decided = self._iteration(
+        decided, _ = self._iteration(
             m, platform, word=word, received=channel_word, syndrome=syndrome, step=step, first=iterations == 0
         )
         # A finished word is offered straight from the working register, and the next one replaces it at the
         # edge that takes it. So a word costs its iterations plus one clock.
         m.d.comb += [
             self.decoded.valid.eq(occupied & done),
-            self.decoded.payload.word.eq(word),
+            self.decoded.payload.word.eq(_delivered(m, self.graph, config, word)),
             self.decoded.payload.iterations.eq(iterations),
             self.decoded.payload.satisfied.eq(satisfied),
             self.received.ready.eq(~occupied | (done & self.decoded.ready)),
@@ -143,14 +170,19 @@ class Decoder(wiring.Component):
                 iterations.eq(Mux(step, iterations + 1, 0)),
             ]
 
-    def _iteration(self, m: Module, platform: Any, **signals: Any) -> Value:
-        """The word after one iteration."""
-        graph, config = self.graph, self.config
-        ports = {name: getattr(self, name) for name in fault_ports(graph, config)}
-        path = Datapath(
-            m=m, platform=platform, graph=graph, config=config, ports=ports, reseeding=self._reseeding, **signals
+    def _iteration(self, m: Module, platform: Any, **signals: Any) -> tuple[Value, Value]:
+        ports = {name: getattr(self, name) for name in fault_ports(self.graph, self.config)}
+        return _iterate(
+            Datapath(
+                m=m,
+                platform=platform,
+                graph=self.graph,
+                config=self.config,
+                ports=ports,
+                reseeding=self._reseeding,
+                **signals,
+            )
         )
-        return self._rule.iterate(path)
 
 
 class ReseedableDecoder(Decoder):
@@ -159,3 +191,28 @@ class ReseedableDecoder(Decoder):
     def __init__(self, code: Code, config: DecoderConfig, reseeding: Clocking) -> None:
         super().__init__(code, config)
         self._reseeding = reseeding
+
+
+class BareDecoder(wiring.Component):
+    """One step as pure logic. Ports: received (in). decoded, and with `status` corrected and doubtful (out)."""
+
+    def __init__(self, graph: TannerGraph, config: DecoderConfig, ports: dict[str, Any]) -> None:
+        self._graph, self._config = graph, config
+        super().__init__(ports)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        graph, config, word, always = self._graph, self._config, self.received, Const(1)
+        syndrome = compute_syndrome(m, graph, word)
+        signals: dict[str, Any] = {
+            "word": word,
+            "received": word,
+            "syndrome": syndrome,
+            "step": always,
+            "first": always,
+        }
+        decided, doubtful = _iterate(Datapath(m=m, platform=platform, graph=graph, config=config, **signals))
+        m.d.comb += self.decoded.eq(_delivered(m, graph, config, decided))
+        if config.status:
+            m.d.comb += [self.corrected.eq(syndrome.any()), self.doubtful.eq(doubtful)]
+        return m

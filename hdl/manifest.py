@@ -8,28 +8,38 @@ from amaranth.lib.wiring import In
 
 from ..codes.formats import OWN_JSON
 from ..codes.graph import TannerGraph
+from ..codes.systematic import message_if_quick
 from ..errors import InputError, check_integer
 from ..files import PathLike, decode_text, read_text
 from ..model.config import DecoderConfig
-from .axis import axis_ports, bus_shape, latencies
+from .units import Unit, units
 
 FORMAT = "majlogic-core"
 FORMAT_VERSION = 1
 
 
+def _outside(unit: Unit) -> dict[str, Any]:
+    return {
+        "ports": [
+            {"name": name, "direction": "in" if port.flow == In else "out", "width": port.shape}
+            for name, port in unit.ports.items()
+        ],
+        "latency": unit.latencies[1],
+        "min_latency": unit.latencies[0],
+        "beats": unit.input.beats,
+        "output_beats": unit.output.beats,
+    }
+
+
 def describe(graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
-    least, most = latencies(config)
+    decoder, *encoder = units(graph, config)
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "options": config.to_dict(),
-        "ports": [
-            {"name": name, "direction": "in" if port.flow == In else "out", "width": port.shape}
-            for name, port in axis_ports(graph, config).items()
-        ],
-        "latency": most,
-        "min_latency": least,
-        "beats": bus_shape(graph, config)[1],
+        **_outside(decoder),
+        "encoder": {"name": encoder[0].name, **_outside(encoder[0])} if encoder else None,
+        "message_positions": message_if_quick(graph),
         "graph": {"name": graph.name, "n": graph.n, "sha256": graph.digest, "checks": graph.checks},
     }
 

@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from ..codes.catalog import weak_variables
-from ..codes.graph import TannerGraph
+from ..codes.graph import Indices, TannerGraph
+from ..codes.systematic import delivered_bits, message_if_quick
 from ..errors import InputError, check_choice, check_integer, check_probability, warn
 from ..fault_injection.lfsr import DrawPlan
 from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
@@ -52,12 +53,20 @@ class DecoderConfig:
     channel_weight: int = 2
     momentum: tuple[int, ...] = (4, 2, 1)
     flip_probability: float = 0.875
+    deliver: str = "word"
+    encoder: bool = False
+    status: bool = False
+    interface: str = "axis"
+    packets: str = "word"
 
     def __post_init__(self) -> None:
         check_choice("--decoder", self.decoder, DECODERS)
         check_choice("--tie", self.tie, TIE_RULES)
         check_choice("--injector", self.injector, INJECTORS)
-        check_module_name(self.name)
+        check_choice("--deliver", self.deliver, ("word", "message"))
+        check_choice("--interface", self.interface, ("axis", "bare"))
+        check_choice("--packets", self.packets, ("word", "stream"))
+        check_module_name(self.name, bare=self.bare)
         limits = {
             **({} if isinstance(self.iterations, _Usual) else {"iterations": (1, 2**15 - 1)}),
             "channel_weight": (0, MAX_WEIGHT),
@@ -70,7 +79,7 @@ class DecoderConfig:
         for name, (low, high) in limits.items():
             value = check_integer(flag(name), getattr(self, name), low, high)
             object.__setattr__(self, name, value)
-        for name in ("early_stop", "settle", "probe"):
+        for name in ("early_stop", "settle", "probe", "encoder", "status"):
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         if self.bus_width is not None and self.bus_width % 8:
@@ -83,6 +92,7 @@ class DecoderConfig:
         if isinstance(self.iterations, _Usual):
             object.__setattr__(self, "iterations", _Usual(self.traits.iterations))
         self._refuse_unused()
+        self._check_interface()
 
     def _refuse_unused(self) -> None:
         for name in DECODING_OPTIONS:
@@ -91,6 +101,19 @@ class DecoderConfig:
                     raise InputError(f"{self.decoder} would flip corrected bits back with --no-early-stop; drop it")
                 users = " or ".join(other for other, traits in DECODERS.items() if name in traits.options)
                 raise InputError(f"{self.decoder} does not use {flag(name)}; drop it, or choose --decoder {users}")
+
+    def _check_interface(self) -> None:
+        if self.status and self.iterative:
+            raise InputError(f"{self.decoder} already says in m_axis_tuser whether all checks hold; drop --status")
+        if not self.bare:
+            return
+        if self.iterative or self.faulty:
+            raise InputError(
+                "--interface bare has no clock for iterations or faults; give --decoder os-maj --faults none"
+            )
+        for name in ("pipeline", "bus_width", "packets"):
+            if getattr(self, name) != self.default(name):
+                raise InputError(f"--interface bare has no clock and no bus; drop {flag(name)}")
 
     def default(self, option: str) -> Any:
         """The option's default with this decoder."""
@@ -127,6 +150,14 @@ class DecoderConfig:
         return DrawPlan(f"flips/{self.seed}", graph.n, scale.bit_length() - 1), limit
 
     @property
+    def bare(self) -> bool:
+        return self.interface == "bare"
+
+    def delivered(self, graph: TannerGraph) -> Indices:
+        """The variables that the decoder gives out."""
+        return delivered_bits(graph, self.deliver)
+
+    @property
     def faulty(self) -> bool:
         return self.faults != "none"
 
@@ -148,16 +179,19 @@ class DecoderConfig:
         return self.faults in ("gos", "von-neumann") and not self.external
 
     def warn_if_unsuited(self, graph: TannerGraph) -> None:
-        least = int(graph.variable_degrees.min())
-        if least < self.traits.least_degree:
-            better = [name for name, traits in DECODERS.items() if traits.least_degree <= max(least, 1)]
-            if self.decoder in better:
-                warn(f"{int((graph.variable_degrees == 0).sum()):,} variables are in no check, and are never corrected")
-            else:
-                warn(
-                    f"{weak_variables(graph)}, so {self.decoder} can add errors; "
-                    f"--decoder {better[0]} suits such graphs"
-                )
+        # In one step, a bit that is not delivered does no harm.
+        degrees = graph.variable_degrees if self.iterative else graph.variable_degrees[self.delivered(graph)]
+        if degrees.min() >= self.traits.least_degree:
+            return
+        best = min(DECODERS.values(), key=lambda traits: traits.least_degree)
+        if best is self.traits:
+            warn(f"{int((degrees == 0).sum()):,} variables are in no check, and are never corrected")
+            return
+        cure = f"--decoder {best.name} suits such graphs"
+        message = message_if_quick(graph)
+        if message and graph.variable_degrees[message].min() >= self.traits.least_degree:
+            cure += ", and so does os-maj with --deliver message, since they are all parity bits"
+        warn(f"{weak_variables(degrees)}, so {self.decoder} can add errors; {cure}")
 
     def fault_setup(self, graph: TannerGraph) -> FaultSetup:
         return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed, self.traits.on_edges)
@@ -193,6 +227,7 @@ class DecoderConfig:
         """
         keys = ["decoder", *self.traits.options, "faults"]
         keys += ["injector", "resolution", "settle"] if self.faulty else []
+        keys += ["deliver"] if self.deliver != "word" else []
         options = self.to_dict()
         return {key: options[key] for key in keys}
 

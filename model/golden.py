@@ -24,12 +24,16 @@ from .rule import WordState
 
 @dataclass(frozen=True)
 class Decoded:
-    """`satisfied`: all checks hold. `faults` has a row for each iteration, with 1 for each inverted gate."""
+    """`word` has the delivered bits. `satisfied`: all checks hold. `faults` has a row for each iteration, with 1 for
+    each inverted gate. `corrected` and `doubtful` are the bits of --status, and None without it.
+    """
 
     word: Bits
     iterations: int
     satisfied: bool
     faults: Bits
+    corrected: bool | None = None
+    doubtful: bool | None = None
 
 
 class GoldenDecoder:
@@ -41,6 +45,7 @@ class GoldenDecoder:
         self._setup = config.fault_setup(self.graph)
         self._rule = config.traits.load(__package__).Rule
         self._wiring = self._setup.gate_graph
+        self._delivered = config.delivered(self.graph)
         self._table = self._setup.table_entries()
         # For a table: the edges whose gates have each number of inputs, and those inputs.
         self._gates = {}
@@ -90,7 +95,8 @@ class GoldenDecoder:
             self._history.appendleft(x)
             state.update(ideal ^ inverted)
         fault_rows = np.array(faults, dtype=np.uint8).reshape(len(faults), self.graph.edges)
-        return Decoded(state.word.copy(), len(faults), self._satisfies(state.word), fault_rows)
+        status = [not self._satisfies(received), bool(state.doubts[self._delivered].any())] if config.status else []
+        return Decoded(state.word[self._delivered], len(faults), self._satisfies(state.word), fault_rows, *status)
 
     def _may_flip(self) -> NDArray[np.bool_]:
         if self._flip_source is None:

@@ -21,6 +21,7 @@ class WordState(ABC):
     ) -> None:
         self.graph, self.config, self.may_flip = graph, config, may_flip
         self.received = self.word = received
+        self.doubts = np.zeros(graph.n, dtype=bool)  # the bits that were flipped by the narrowest vote
         self.start()
 
     def start(self) -> None:  # noqa: B027

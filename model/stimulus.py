@@ -3,8 +3,10 @@
 import numpy as np
 
 from ..codes.graph import Bits, TannerGraph
+from ..codes.systematic import systematic_encoder
 from ..fault_injection.rates import select_bits
 from .config import DecoderConfig
+from .golden import Decoded
 
 
 def threshold_for(graph: TannerGraph, config: DecoderConfig, eps: float) -> int:
@@ -21,7 +23,28 @@ def noisy_words(graph: TannerGraph, order: str, count: int, rng: np.random.Gener
         sent = np.outer(np.arange(count) % 2, graph.encoder.heavy_codeword)
     else:
         sent = graph.encoder.random_codewords(1 if order == "same" else count, rng)
+    return np.asarray(sent ^ channel_errors(graph, count, rng), dtype=np.uint8)
+
+
+def channel_errors(graph: TannerGraph, count: int, rng: np.random.Generator) -> Bits:
     gamma, rho = graph.variable_degrees.max(), graph.check_degrees.max()
     levels = [1 / graph.n, gamma / 2 / graph.n, 0.0, 0.3 / rho, gamma / graph.n, 0.5]
     p = np.resize(levels, count)[:, None]
-    return np.asarray(sent ^ (rng.random((count, graph.n)) < p), dtype=np.uint8)
+    return np.asarray(rng.random((count, graph.n)) < p, dtype=np.uint8)
+
+
+def status_bits(result: Decoded, config: DecoderConfig) -> int:
+    """What m_axis_tuser must show."""
+    if config.iterative:
+        return result.satisfied << 15 | result.iterations
+    return bool(result.doubtful) << 1 | bool(result.corrected)
+
+
+def messages(k: int, count: int, rng: np.random.Generator) -> Bits:
+    """From all zeros to all ones."""
+    return (rng.random((count, k)) < np.resize([0.5, 1 / k, 0.5, 1, 0.5, 0], count)[:, None]).astype(np.uint8)
+
+
+def encoded(graph: TannerGraph, message: Bits) -> Decoded:
+    """An encoder's right answer, in the form of a decoder's."""
+    return Decoded(systematic_encoder(graph).encode(message), 0, True, np.zeros((0, graph.edges), dtype=np.uint8))

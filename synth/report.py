@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ..codes.catalog import Code, load_code
-from ..codes.graph import TannerGraph
 from ..errors import InputError
 from ..files import PathLike, make_directory, write_file
-from ..hdl.axis import bus_shape, latencies
 from ..hdl.decoder import core_latencies
 from ..hdl.export import export
-from ..hdl.verilog import to_verilog
+from ..hdl.units import Unit, units
+from ..hdl.verilog import to_verilog, unit_verilog
 from ..model.config import DEFAULT, DecoderConfig
 from .route import Harness, place_and_route, ways_to_shrink
 from .targets import Target, find_target, measure
@@ -48,39 +47,45 @@ def synthesize(
             raise InputError("--route uses nextpnr, which has no Xilinx flow here; choose ice40 or ecp5")
         find_tool(f"nextpnr-{target}")
     find_tool("yosys", yosys)
-    verilog = to_verilog(graph, config)
+    decoder, *encoder = units(graph, config)
+    sources = [unit_verilog(unit) for unit in (decoder, *encoder)]
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
         work = Path(name)
         kept = work if output is None else make_directory(output)
-        log.info("synthesizing %s for %s", graph.name, target)
-        text = map_design(verilog, config.name, family, work, yosys)
-        write_file(kept / "yosys.log", text)
-        version = re.search(r"Yosys \d[\w.+-]*", text)
-        report = {
+
+        def figures(unit: Unit, verilog: str, prefix: str) -> dict[str, Any]:
+            log.info("synthesizing the %s of %s for %s", unit.role, graph.name, target)
+            text = map_design(verilog, unit.name, family, work, yosys)
+            write_file(kept / f"{prefix}yosys.log", text)
+            version = re.search(r"Yosys \d[\w.+-]*", text)
+            found = {"yosys": version and version[0], **measure(work / "netlist.json", unit.name, family)}
+            found |= {"latency": unit.latencies[1], "fmax_mhz": None}
+            if route:
+                log.info("synthesizing it between registers")
+                top = f"{unit.name}__harness"
+                map_design(verilog + export(Harness(unit), top), top, family, work, yosys)
+                options = [*family.device_options, "--json", "netlist.json", "--freq", "250"]
+                advice = ways_to_shrink(graph, config)
+                found |= place_and_route(target, options, work, log_file=kept / f"{prefix}nextpnr.log", advice=advice)
+                found |= {"device": family.device, **_throughput(unit, found["fmax_mhz"])}
+            return found
+
+        report: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "code": graph.name,
             "n": graph.n,
             "edges": graph.edges,
             "options": config.to_dict(),
             "target": target,
-            "yosys": version and version[0],
-            **measure(work / "netlist.json", config.name, family),
-            "latency": latencies(config)[1],
-            "fmax_mhz": None,
+            **figures(decoder, sources[0], ""),
         }
+        if encoder:
+            report["encoder"] = figures(encoder[0], sources[1], "encoder-")
         if overhead:
             log.info("synthesizing the core without faults")
             map_design(to_verilog(graph, replace(config, faults="none")), config.name, family, work, yosys)
             plain = measure(work / "netlist.json", config.name, family)
             report["overhead"] = {key: report[key] - plain[key] for key in ("luts", "flip_flops", "carries")}
-        if route:
-            log.info("synthesizing the core between registers")
-            top = f"{config.name}__harness"
-            map_design(verilog + export(Harness(graph, config), top), top, family, work, yosys)
-            options = [*family.device_options, "--json", "netlist.json", "--freq", "250"]
-            advice = ways_to_shrink(graph, config)
-            report |= place_and_route(target, options, work, log_file=kept / "nextpnr.log", advice=advice)
-            report |= {"device": family.device, **_throughput(graph, config, report["fmax_mhz"])}
         write_file(kept / "report.json", json.dumps(report, indent=2) + "\n")
     return report
 
@@ -92,11 +97,11 @@ def map_design(verilog: str, top: str, target: Target, work: Path, yosys: str | 
     return run_yosys(script, work, yosys)
 
 
-def _throughput(graph: TannerGraph, config: DecoderConfig, fmax_mhz: float) -> dict[str, float]:
-    """Decoded bits, when every word runs all its iterations and when every word is clean."""
-    beats = bus_shape(graph, config)[1]
-    fewest, most = core_latencies(config) if config.iterative else (1, 1)
+def _throughput(unit: Unit, fmax_mhz: float) -> dict[str, float]:
+    """Delivered bits, when every word runs all its iterations and when every word is clean."""
+    beats = max(unit.input.beats, unit.output.beats)
+    fewest, most = core_latencies(unit.config) if unit.iterative else (1, 1)
     return {
-        "bits_per_second": graph.n * fmax_mhz * 1e6 / max(most, beats),
-        "peak_bits_per_second": graph.n * fmax_mhz * 1e6 / max(fewest, beats),
+        "bits_per_second": unit.output.bits * fmax_mhz * 1e6 / max(most, beats),
+        "peak_bits_per_second": unit.output.bits * fmax_mhz * 1e6 / max(fewest, beats),
     }

@@ -14,7 +14,7 @@ from amaranth.lib.wiring import In, Out
 from ..codes.graph import TannerGraph
 from ..errors import MajlogicError
 from ..files import write_file
-from ..hdl.axis import axis_ports
+from ..hdl.units import Unit
 from ..model.config import DecoderConfig
 from .tools import find_tool
 
@@ -34,9 +34,9 @@ class Harness(wiring.Component):
     so that synthesis can drop none.
     """
 
-    def __init__(self, graph: TannerGraph, config: DecoderConfig) -> None:
-        self._module = config.name
-        self._ports = {name: port for name, port in axis_ports(graph, config).items() if name != "aclk"}
+    def __init__(self, unit: Unit) -> None:
+        self._module, self._clock = unit.name, {} if unit.config.bare else {"i_aclk": ClockSignal()}
+        self._ports = {name: port for name, port in unit.ports.items() if name != "aclk"}
         super().__init__({"serial_in": In(1), "serial_out": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
@@ -48,7 +48,7 @@ class Harness(wiring.Component):
         inputs, outputs = Cat(sides["i"].values()), Cat(sides["o"].values())
         captured = Signal(len(outputs), reset_less=True)
         folded = Signal(len(outputs), reset_less=True)
-        m.submodules.core = Instance(self._module, i_aclk=ClockSignal(), **sides["i"], **sides["o"])
+        m.submodules.core = Instance(self._module, **self._clock, **sides["i"], **sides["o"])
         m.d.sync += [inputs.eq(Cat(self.serial_in, inputs)), captured.eq(outputs), folded.eq(captured ^ folded << 1)]
         m.d.comb += self.serial_out.eq(folded[-1])
         return m

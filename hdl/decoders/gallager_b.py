@@ -6,6 +6,9 @@ from ...fault_injection.planes import merge, named, pick
 from ..counting import Count
 from ..datapath import Datapath
 
+# Up to this degree, it takes less logic to count the other estimates for each edge than to share one count.
+_COUNT_EACH = 4
+
 
 def iterate(path: Datapath) -> Value:
     m, tiles = path.m, path.tiles
@@ -24,6 +27,9 @@ def iterate(path: Datapath) -> Value:
         ]
         quorum, denials = len(denies) // 2 + 1, Count(m, [denies], len(tile.nodes))
         for own, flag in zip(denies, inverted[t], strict=True):
-            path.update(flag, denials.at_least(quorum + 1) | (denials.at_least(quorum) & ~own))
+            if len(denies) <= _COUNT_EACH:
+                path.update(flag, Count(m, [[bit for bit in denies if bit is not own]], len(own)).at_least(quorum))
+            else:
+                path.update(flag, denials.at_least(quorum + 1) | (denials.at_least(quorum) & ~own))
         parts.append((tile.nodes, named(m, f"decided_{t}", pick(path.received, tile.nodes) ^ denials.at_least(quorum))))
     return merge(parts)

@@ -1,10 +1,13 @@
 """One-step majority: a bit flips when at least ⌊γ/2⌋ + 1 + margin of its estimates differ from it."""
 
+from collections.abc import Sequence
 from itertools import count
 
+import numpy as np
 from amaranth.hdl import Value
 
 from ...codes.graph import TannerGraph
+from ...codes.words import to_int
 from ...fault_injection.planes import merge, named, pick
 from ..counting import Count, compress, compressions
 from ..datapath import GATES, VOTE, Datapath
@@ -34,8 +37,13 @@ def vote(path: Datapath, on_tie: Value | None) -> Value:
         flips = differing.at_least(quorum)
         if on_tie is not None:  # a bit that differs from it also flips, unless a quorum backs the bit
             flips = flips | (differing.at_least(degree - quorum + 1) & (current ^ pick(on_tie, tile.nodes)))
-        decided: Value = named(m, f"decided_{t}", current ^ flips)
+        results: Sequence[Value] = [named(m, f"decided_{t}", current ^ flips)]
+        if path.config.status and degree % 2:
+            narrow = differing.at_least(degree // 2 + 1) & ~differing.at_least(degree // 2 + 2)
+            delivered = to_int(np.isin(tile.nodes, path.config.delivered(path.graph)))
+            results = [*results, named(m, f"doubt_{t}", (narrow & delivered).any())]
         for remaining in range(next(level), end):
-            (decided,) = path.cross(remaining, [decided])
-        parts.append((tile.nodes, decided))
+            results = path.cross(remaining, results)
+        parts.append((tile.nodes, results[0]))
+        path.doubts.extend(results[1:])
     return merge(parts)

@@ -17,14 +17,17 @@ from .registers import COUNTER_BITS, COUNTERS
 class Counters(wiring.Component):
     """Counts `word_limit` words after the first `warm_up`, at one word a clock.
 
-    If a word would make any counter wrap, none takes it, and `overflow` stops the count.
+    If a word would make any counter wrap, none takes it, and `overflow` stops the count. Only errors in the
+    `counted` variables count, which are all by default.
 
     Ports: valid, errors, steps (in): a decoded word's wrong bits and iterations. warm_up, word_limit (in).
     done, overflow (out), and one output for each name in COUNTERS.
     """
 
-    def __init__(self, graph: TannerGraph, max_iterations: int, width: int = COUNTER_BITS) -> None:
-        self._graph = graph
+    def __init__(
+        self, graph: TannerGraph, max_iterations: int, width: int = COUNTER_BITS, counted: list[int] | None = None
+    ) -> None:
+        self._graph, self._counted = graph, counted or range(graph.n)
         super().__init__(
             {
                 "valid": In(1),
@@ -49,7 +52,7 @@ class Counters(wiring.Component):
         valid, errors, steps = stage(valid=self.valid, errors=self.errors, steps=self.steps)
         # The word sent meets every check, so the decoded one does exactly when its errors do.
         satisfied = ~compute_syndrome(m, self._graph, errors).any()
-        count = tree(operator.add, list(errors))[: self._graph.n.bit_length()]
+        count = tree(operator.add, [errors[v] for v in self._counted])[: self._graph.n.bit_length()]
         valid, weight, steps, satisfied = stage(valid=valid, weight=count, steps=steps, satisfied=satisfied)
         valid, *amounts = stage(
             valid=valid,

@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...fault_injection.injectors import Clocking
 from ...model.config import DEFAULT, DecoderConfig
 from ..decoder import ReseedableDecoder, check_buildable
+from ..encoder import plan_encoder
 from ..export import export
 from .counters import Counters
 from .link import Link
@@ -23,7 +24,6 @@ from .traffic import Seeder, Traffic
 log = logging.getLogger(__name__)
 
 MODULE = "majlogic_emulator"
-MAX_ENCODER_SIZE = 1_000_000
 
 #: Clocks in a UART bit when the emulator is simulated.
 SIMULATION_DIVISOR = 4
@@ -34,12 +34,9 @@ def emulated_config(graph: TannerGraph, config: DecoderConfig) -> DecoderConfig:
     check_buildable(graph, config)
     if config.external:
         raise InputError("nothing in the emulator drives --injector external; use per-gate or per-check")
-    if graph.k * graph.rank > MAX_ENCODER_SIZE:
-        raise InputError(
-            f"the on-chip encoder is built for k × rank up to {MAX_ENCODER_SIZE:,}, and this code has "
-            f"{graph.k * graph.rank:,}; use --engine fast"
-        )
-    return replace(config, probe=False, bus_width=None, seed=DEFAULT.seed, name=DEFAULT.name)
+    plan_encoder(graph.encoder)
+    outside = ("probe", "bus_width", "seed", "name", "encoder", "status", "interface", "packets")
+    return replace(config, **{name: getattr(DEFAULT, name) for name in outside})
 
 
 class Campaign(wiring.Component):
@@ -47,7 +44,7 @@ class Campaign(wiring.Component):
 
     def __init__(self, graph: TannerGraph, config: DecoderConfig, registers: dict[str, Value]) -> None:
         self._graph, self._config, self._registers = graph, config, registers
-        self.counters = Counters(graph, config.max_iterations)
+        self.counters = Counters(graph, config.max_iterations, counted=config.delivered(graph).tolist())
         super().__init__({})
 
     def elaborate(self, platform: Any) -> Module:
@@ -55,7 +52,9 @@ class Campaign(wiring.Component):
         config, registers = self._config, self._registers
         m.submodules.seeder = seeder = Seeder()
         m.submodules.traffic = traffic = Traffic(self._graph)
-        m.submodules.core = core = ReseedableDecoder(self._graph, config, Clocking(seeder.step, seeder.stir))
+        m.submodules.core = core = ReseedableDecoder(
+            self._graph, replace(config, deliver="word"), Clocking(seeder.step, seeder.stir)
+        )
         m.submodules.counters = counters = self.counters
         # Nothing stalls the core. So os-maj is a fixed delay, and an iterative core holds one word at a time.
         sent = traffic.words.payload.sent

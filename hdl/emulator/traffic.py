@@ -3,9 +3,7 @@
 import operator
 from typing import Any
 
-import numpy as np
-from amaranth import Cat, Const, Module, Mux, Signal
-from amaranth.hdl import Value
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,8 +11,9 @@ from ...codes.graph import TannerGraph
 from ...codes.words import to_int
 from ...fault_injection.injectors import Clocking, below, place_draws
 from ...fault_injection.lfsr import DrawPlan
-from ...fault_injection.planes import join, named, tree
+from ...fault_injection.planes import named, tree
 from ...model.orders import ORDERS
+from ..encoder import encode_logic
 from .registers import CHANNEL_RESOLUTION, SEED_BITS
 
 # Every LFSR is stirred by this many bits of the sequence that a 48-bit LFSR makes from the seed. The expansion
@@ -78,7 +77,9 @@ class Traffic(wiring.Component):
         message = named(m, "message", Cat(draws[graph.n :])[: graph.k])
         odd = Signal()
         fixed = Mux(odd & (self.order == ORDERS.index("alternate")), to_int(graph.encoder.heavy_codeword), 0)
-        sent = named(m, "sent", Mux(self.order == ORDERS.index("random"), self._encode(message), fixed))
+        sent = named(
+            m, "sent", Mux(self.order == ORDERS.index("random"), encode_logic(m, graph.encoder, message), fixed)
+        )
         with m.If(load):
             m.d.sync += [
                 odd.eq(~odd),
@@ -87,13 +88,3 @@ class Traffic(wiring.Component):
                 self.words.payload.received.eq(sent ^ flips),
             ]
         return m
-
-    def _encode(self, message: Value) -> Value:
-        bits = []
-        for column in self._graph.encoder.generator_matrix().T:
-            terms = np.flatnonzero(column)
-            if len(terms) > 1:
-                bits.append(((message & to_int(column)).xor(), 0))
-            else:
-                bits.append((message, int(terms[0])) if len(terms) else (Const(0, 1), 0))
-        return join(bits)

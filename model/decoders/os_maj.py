@@ -10,6 +10,7 @@ class Rule(WordState):
     def update(self, estimates: Bits) -> None:
         degrees, ones = self.graph.variable_degrees, self.count(estimates)
         quorum = degrees // 2 + 1 + self.config.margin
+        self.doubts = 2 * np.where(self.word, degrees - ones, ones) == degrees + 1
         self.word = np.where(ones >= quorum, 1, np.where(degrees - ones >= quorum, 0, self.on_tie())).astype(np.uint8)
 
     def on_tie(self) -> Bits:

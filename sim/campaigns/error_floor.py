@@ -81,7 +81,7 @@ def _reduced(task: Task) -> Task:
 def _point(task: Task) -> dict[str, Any]:
     point = asdict(describe(task, with_theory=False))
     any_p = _reduced(replace(task, p=1.0)).p == 0
-    return {key: point[key] for key in (*LABELS, "n", "eps")} | {"p": None if any_p else task.p}
+    return {key: point[key] for key in (*LABELS, "eps")} | {"n": task.graph.n, "p": None if any_p else task.p}
 
 
 def _spent(series: Series) -> int:

@@ -27,7 +27,7 @@ def write_replay(task: Task, patterns: list[list[int]], path: PathLike) -> dict[
     tries = int(min(max(_MAX_EDGE_STEPS / (task.config.max_iterations * max(graph.edges, 1)), 8), _MAX_TRIES))
     for attempt, pattern in enumerate(islice(cycle(patterns), tries)):
         seed = (task.config.seed + attempt * task.config.random_flips) % 2**64
-        config = replace(task.config, injector="external", seed=seed)
+        config = replace(task.config, injector="external", status=False, seed=seed)
         codeword, *earlier = graph.encoder.random_codewords(1 + setup.history_depth, rng) * (task.order != "same")
         history = [word[graph.edge_variable] if setup.on_edges else word for word in earlier]
         errors = np.isin(np.arange(graph.n), pattern).astype(np.uint8)
@@ -35,7 +35,7 @@ def write_replay(task: Task, patterns: list[list[int]], path: PathLike) -> dict[
         golden = GoldenDecoder(graph, config)
         golden.reset(history)
         result = golden.decode(codeword ^ errors, requests=(rng.random(graph.edges) < rate for _ in cycle([0])))
-        if (result.word != codeword).any():
+        if (result.word != codeword[config.delivered(graph)]).any():
             requests = result.faults.tolist() if task.may_fail else []
             witness = Witness(
                 codeword.tolist(), errors.tolist(), [word.tolist() for word in history], requests, result.word.tolist()

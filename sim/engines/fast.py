@@ -63,7 +63,7 @@ def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
         pivots=_indices(encoder.pivots if encoder else []),
         inverse=np.ascontiguousarray(nibbles),
         heavy=_indices(graph.encoder.heavy_codeword if task.order == "alternate" else []),
-        delivered=_indices(range(graph.n)),
+        delivered=_indices(config.delivered(graph)),
         acceptance_start=_indices([offsets.get(len(check) - 1, 0) for check in graph.checks]),
         acceptance=np.concatenate([[], *entries.values()]) / (rate * 2**config.resolution or 1),
     )

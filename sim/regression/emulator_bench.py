@@ -42,7 +42,7 @@ class Bench:
         return reply.value
 
     async def run(self, order: str, frames: int) -> None:
-        graph, config = self.job.graph, self.job.config
+        graph, config = self.job.unit.graph, self.job.unit.config
         Clock(self.dut.clk, _CLOCK_NS, "ns").start(start_high=False)
         self.dut.rst.value = 1
         await ClockCycles(self.dut.clk, 30 * SIMULATION_DIVISOR)

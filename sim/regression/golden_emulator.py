@@ -33,5 +33,7 @@ def expected_counts(graph: TannerGraph, config: DecoderConfig, settings: RunSett
         received = sent ^ (noise < settings.channel_threshold)
         result = golden.decode(received, threshold=settings.fault_threshold)
         if t >= settings.warm_up:
-            counts += Counts.of_word(int((result.word != sent).sum()), result.satisfied, result.iterations)
+            counts += Counts.of_word(
+                int((result.word != sent[config.delivered(graph)]).sum()), result.satisfied, result.iterations
+            )
     return counts

@@ -8,25 +8,29 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...codes.graph import TannerGraph
+import numpy as np
+
+from ...codes.graph import Bits
+from ...codes.words import from_int, to_int, to_text
 from ...hdl.manifest import manifest_text, read_manifest
-from ...model.config import DecoderConfig
+from ...hdl.units import Unit
 
 
 @dataclass(frozen=True)
 class Job:
-    graph: TannerGraph
-    config: DecoderConfig
+    unit: Unit
     frames: int
     replay: dict[str, Any] | None = None
 
     def save(self, work: Path) -> None:
-        (work / "core.json").write_text(manifest_text(self.graph, self.config))
-        (work / "job.json").write_text(json.dumps({"frames": self.frames, "replay": self.replay}))
+        unit = self.unit
+        (work / "core.json").write_text(manifest_text(unit.graph, unit.config))
+        (work / "job.json").write_text(json.dumps([unit.encodes, unit.decodes, self.frames, self.replay]))
 
     @classmethod
     def load(cls) -> Job:
-        return cls(*read_manifest("core.json"), **json.loads(Path("job.json").read_text()))
+        encodes, decodes, frames, replay = json.loads(Path("job.json").read_text())
+        return cls(Unit(*read_manifest("core.json"), encodes, decodes), frames, replay)
 
 
 @dataclass
@@ -39,6 +43,13 @@ class Findings:
 
     def add(self, message: str, **details: Any) -> None:
         self.mismatches.append({"scenario": self.scenario, "message": message, **details})
+
+    def add_word(self, problem: tuple[str, list[int]] | None, given: Bits, expected: Bits) -> None:
+        """Count a word. Its `problem`, if any, is a text and the wrong bits."""
+        if problem:
+            details = {"received": to_text(given), "expected": to_text(expected), "bits": problem[1]}
+            self.add(f"word {self.frames} {problem[0]}", word=self.frames, **details)
+        self.frames += 1
 
     async def collect(self, body: Callable[[], Coroutine[Any, Any, None]]) -> None:
         """Run a test, save what it found even if it breaks off, and fail it on any mismatch."""
@@ -60,3 +71,10 @@ class Findings:
 def share(total: int, parts: int) -> list[int]:
     """`total`, split as evenly as it can be."""
     return [total // parts + (i < total % parts) for i in range(parts)]
+
+
+def differences(got: int, expected: Bits, what: str) -> tuple[str, list[int]] | None:
+    wrong = got ^ to_int(expected)
+    bits = np.flatnonzero(from_int(wrong, wrong.bit_length())).tolist()
+    listed = ", ".join(map(str, bits[:12])) + (f" and {len(bits) - 12} more" if len(bits) > 12 else "")
+    return (f"{what} {listed}", bits) if bits else None

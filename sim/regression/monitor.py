@@ -7,38 +7,40 @@ from cocotb.triggers import RisingEdge
 
 from ...codes.graph import Bits
 from ...codes.words import to_int
-from ...model.config import DecoderConfig
+from ...hdl.units import Unit
+from .chain import chain_ports
 from .job import Findings
 
 
 class Monitor:
-    """Also drives gate_requests, since that port moves on with each step."""
+    """Also drives gate_requests and a chain's channel_errors, since those move on with each step."""
 
-    def __init__(self, dut: Any, config: DecoderConfig, findings: Findings) -> None:
-        self._dut, self._config, self._findings = dut, config, findings
-        self._payload = [
-            "m_axis_tdata",
-            *["m_axis_tuser"] * config.iterative,
-            *["m_axis_tlast"] * bool(config.bus_width),
-        ]
-        self._controls = ["s_axis_tready", "m_axis_tvalid", *["length_error"] * bool(config.bus_width)]
-        self._controls += ["gate_step"] * (config.probed or config.external)
+    def __init__(self, dut: Any, unit: Unit, findings: Findings) -> None:
+        self._dut, self._ports, self._findings = (
+            dut,
+            chain_ports(unit) if unit.role == "chain" else unit.ports,
+            findings,
+        )
+        self._payload = [port for port in ("m_axis_tdata", "m_axis_tuser", "m_axis_tlast") if port in self._ports]
+        controls = ("s_axis_tready", "m_axis_tvalid", "length_error", "gate_step", "channel_step")
+        self._controls = [port for port in controls if port in self._ports]
         self._broken = False
         self.begin(iter(()))
 
-    def begin(self, requests: Iterator[Bits]) -> None:
+    def begin(self, requests: Iterator[Bits], noise: Iterator[Bits] | None = None) -> None:
         """Forget the last burst. Each list holds the clocks at which something happened."""
         self.faults: list[int | None] = []
         self.beats_in: list[int] = []
         self.beats_out: list[int] = []
         self.offers: list[int] = []
         self.length_errors = 0
-        self._requests = requests
-        self._next_requests()
+        self._inputs = {"gate_requests": requests, "channel_errors": noise or iter(())}
+        for port in self._inputs:
+            self._drive_next(port)
 
-    def _next_requests(self) -> None:
-        if self._config.external:
-            self._dut.gate_requests.value = to_int(next(self._requests, [0]))
+    def _drive_next(self, port: str) -> None:
+        if port in self._ports:
+            getattr(self._dut, port).value = to_int(next(self._inputs[port], [0]))
 
     def _read(self, port: str) -> int:
         try:
@@ -75,5 +77,7 @@ class Monitor:
                 self.beats_in.append(clock)
             self.length_errors += now.get("length_error", 0)
             if now.get("gate_step"):
-                self.faults.append(self._read("gate_faults") if self._config.probed else None)
-                self._next_requests()
+                self.faults.append(self._read("gate_faults") if "gate_faults" in self._ports else None)
+                self._drive_next("gate_requests")
+            if now.get("channel_step"):
+                self._drive_next("channel_errors")

@@ -3,25 +3,35 @@
 import logging
 import re
 import tempfile
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from ...codes.catalog import Code, load_code
+from ...codes.graph import TannerGraph
 from ...errors import InputError, ToolError, check_integer
 from ...files import PathLike, make_directory, write_file
-from ...hdl.axis import axis_ports
 from ...hdl.decoder import check_buildable
 from ...hdl.emulator import top as emulator
-from ...hdl.verilog import read_rtl, to_verilog
+from ...hdl.export import export
+from ...hdl.units import Unit, units
+from ...hdl.verilog import find_verilog
 from ...model.config import DEFAULT, DecoderConfig
 from ...synth.netlist import simulation_netlist
-from ...synth.proofs.counterexamples import read_counterexample
+from ...synth.proofs.counterexamples import proved_config, read_counterexample
 from . import simulators
-from .job import Findings, Job
+from .chain import Chain, chain_ports
+from .job import Findings, Job, share
 
 log = logging.getLogger(__name__)
+
+
+class _Design(NamedTuple):
+    unit: Unit
+    top: str
+    verilog: str
+    ports: list[str]
+    bench: str
 
 
 def verify(
@@ -41,7 +51,7 @@ def verify(
 
     `rtl` is a Verilog file to check in place of a fresh one. `netlist` names a synthesis target whose mapped
     netlist is simulated. `emulated` checks the emulator around the core. `replay` is a counterexample from
-    `prove`. `output` is a folder for the JUnit XML, the log and the waves.
+    `prove` or `floor`. `output` is a folder for the JUnit XML, the log and the waves.
     """
     graph = load_code(code)
     check_buildable(graph, config)
@@ -51,35 +61,65 @@ def verify(
         raise InputError("waves need a folder to go to; give `output`")
     if (replay is not None and (emulated or netlist)) or (emulated and rtl is not None):
         raise InputError("--emulator takes neither --rtl nor --replay, and --replay takes no --netlist")
-    if replay is not None:
-        config = replace(config, injector="external", bus_width=None)
-    job = Job(graph, config, frames, None if replay is None else read_counterexample(replay, graph, config))
+    config = config if replay is None else proved_config(config)
+    stored = None if replay is None else read_counterexample(replay, graph, config)
     kept = None if output is None else make_directory(output)
-    if emulated:
-        top, bench, ports = emulator.MODULE, "emulator_bench", ["clk", "rst", "rx", "tx", "busy"]
-        verilog = emulator.emulator_verilog(graph, config)
-    else:
-        top, bench, ports = config.name, "core_bench", list(axis_ports(graph, config))
-        verilog = (
-            to_verilog(graph, config) if rtl is None else read_rtl(rtl, graph, config, for_proof=replay is not None)
-        )
-    if netlist is not None:
-        verilog = simulation_netlist(verilog, top, netlist)
-    built = simulators.build(simulator, verilog, top, ports, waves=waves)
+    designs = _emulator(graph, config) if emulated else _modules(graph, config, rtl, replaying=stored is not None)
+    # The decoder gets half of the words, and any encoder and chain share the rest.
+    counts = [frames] if len(designs) == 1 else [frames - frames // 2, *share(frames // 2, 2)]
     with tempfile.TemporaryDirectory(prefix="majlogic-") as folder:
-        work = Path(folder)
-        job.save(work)
-        log.info("running the regression on %s", simulator)
-        simulators.run(simulator, built, top, f"{__package__}.{bench}", work, waves=waves)
-        names = {"junit": "results.xml", "log": "simulation.log", "waves": simulators.WAVE_FILES[simulator]}
-        files: dict[str, str | None] = dict.fromkeys(names)
-        for key, name in names.items():
-            if kept is not None and (work / name).exists():
-                files[key] = str(write_file(kept / name, (work / name).read_bytes()))
-        return {**_judge(work), "simulator": simulator, **files}
+        runs = []
+        for design, count in zip(designs, counts, strict=True):
+            if count:
+                verilog = design.verilog if netlist is None else simulation_netlist(design.verilog, design.top, netlist)
+                built = simulators.build(simulator, verilog, design.top, design.ports, waves=waves)
+                work = make_directory(Path(folder, design.unit.role))
+                Job(design.unit, count, stored).save(work)
+                log.info("running the %s's regression on %s", design.unit.role, simulator)
+                simulators.run(simulator, built, design.top, f"{__package__}.{design.bench}", work, waves=waves)
+                runs.append((work, _judge(work)))
+        return {
+            **_summary([f for _, found in runs for f in found]),
+            "simulator": simulator,
+            **_keep(runs, kept, simulator),
+        }
 
 
-def _judge(work: Path) -> dict[str, Any]:
+def _emulator(graph: TannerGraph, config: DecoderConfig) -> list[_Design]:
+    verilog, ports = emulator.emulator_verilog(graph, config), ["clk", "rst", "rx", "tx", "busy"]
+    return [_Design(Unit(graph, config), emulator.MODULE, verilog, ports, "emulator_bench")]
+
+
+def _modules(graph: TannerGraph, config: DecoderConfig, rtl: PathLike | None, *, replaying: bool) -> list[_Design]:
+    bench = "bare_bench" if config.bare else "core_bench"
+    designs = [
+        _Design(unit, unit.name, find_verilog(unit, rtl, for_proof=replaying), list(unit.ports), bench)
+        for unit in units(graph, config)[: 1 if replaying else None]
+    ]
+    if len(designs) > 1:
+        chain = Unit(graph, config, encodes=True)
+        verilog = "\n".join([*dict.fromkeys(design.verilog for design in designs), export(Chain(chain), chain.name)])
+        designs.append(_Design(chain, chain.name, verilog, list(chain_ports(chain)), bench))
+    return designs
+
+
+def _keep(runs: list[tuple[Path, list[Findings]]], kept: Path | None, simulator: str) -> dict[str, str | None]:
+    """One report and one log for all modules. The waves are those of the first that failed, or of the decoder."""
+    if kept is None:
+        return dict.fromkeys(("junit", "log", "waves"))
+    report, *others = (ElementTree.parse(work / "results.xml").getroot() for work, _ in runs)
+    report.extend(suite for other in others for suite in other)
+    text = b"".join((work / "simulation.log").read_bytes() for work, _ in runs)
+    shown = next((work for work, found in runs if any(f.mismatches for f in found)), runs[0][0])
+    dump = shown / simulators.WAVE_FILES[simulator]
+    return {
+        "junit": str(write_file(kept / "results.xml", ElementTree.tostring(report))),
+        "log": str(write_file(kept / "simulation.log", text)),
+        "waves": str(write_file(kept / dump.name, dump.read_bytes())) if dump.exists() else None,
+    }
+
+
+def _judge(work: Path) -> list[Findings]:
     """cocotb's runner returns normally when tests fail, and when none ran."""
     try:
         cases = list(ElementTree.parse(work / "results.xml").iter("testcase"))
@@ -96,6 +136,10 @@ def _judge(work: Path) -> dict[str, Any]:
         if problem is not None and not findings.mismatches:
             findings.add(f"the test broke off: {problem.get('message') or problem.get('type') or problem.tag}")
         scenarios.append(findings)
+    return scenarios
+
+
+def _summary(scenarios: list[Findings]) -> dict[str, Any]:
     mismatches = [mismatch for findings in scenarios for mismatch in findings.mismatches]
     return {
         "passed": not mismatches,

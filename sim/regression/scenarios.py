@@ -1,8 +1,13 @@
 """The stimulus of the regression. It follows from the graph, the options and the number of words alone."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
-from ...model.config import DecoderConfig
+import numpy as np
+
+from ...codes.graph import Bits
+from ...hdl.units import Unit
+from ...model.stimulus import channel_errors, messages, noisy_words
 from .job import share
 
 
@@ -36,7 +41,39 @@ _SCENARIOS = (
 )
 
 
-def plan(config: DecoderConfig, frames: int) -> list[tuple[Scenario, int]]:
+_ENCODER_SCENARIOS = (
+    Scenario("encoder_full_rate"),
+    Scenario("encoder_back_pressure", stall=0.6, idle=0.3),
+    Scenario("encoder_reset", eps=(0.0, 0.0), stall=0.3, resets=True),
+    Scenario("encoder_wrong_length_packets", idle=0.2, stall=0.2, wrong_lengths=True),
+)
+_CHAIN_SCENARIOS = (Scenario("encoder_channel_decoder", eps=(0.02,), idle=0.2, stall=0.3),)
+
+
+def plan(unit: Unit, frames: int) -> list[tuple[Scenario, int]]:
     """Each scenario that runs, with its share of the words."""
-    scenarios = [scenario for scenario in _SCENARIOS if config.bus_width or not scenario.wrong_lengths]
+    listed = {"decoder": _SCENARIOS, "encoder": _ENCODER_SCENARIOS, "chain": _CHAIN_SCENARIOS}[unit.role]
+    scenarios = [scenario for scenario in listed if unit.config.bus_width or not scenario.wrong_lengths]
     return [pair for pair in zip(scenarios, share(frames, len(scenarios)), strict=True) if pair[1]]
+
+
+def stimulus(unit: Unit, order: str, count: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
+    """What goes into the module, and the errors of the channel that a chain has inside."""
+    words = messages(unit.graph.k, count, rng) if unit.encodes else noisy_words(unit.graph, order, count, rng)
+    return words, channel_errors(unit.graph, count, rng)
+
+
+def packets(unit: Unit, words: int, wrong_lengths: bool, rng: np.random.Generator) -> list[tuple[int, int]]:
+    """For each packet, its whole words and the beats after them, which must be dropped."""
+    beats, found = unit.input.beats, list[tuple[int, int]]()
+    if unit.config.packets == "word":
+        lengths = cycle(length for length in (beats + 1, beats - 1, 2 * beats, 1) if length not in (0, beats))
+        for i in range(words):
+            found += [(0, next(lengths)), (1, 0)] if wrong_lengths and i % 3 < 2 else [(1, 0)]
+        return found
+    while words:
+        extra = int(rng.integers(beats)) * wrong_lengths
+        whole = min(int(rng.integers(not extra, 9)) if found else 1, words)  # the first shows the latency
+        found.append((whole, extra))
+        words -= whole
+    return found

@@ -21,7 +21,7 @@ FORMAT_VERSION = 1
 class Witness(NamedTuple):
     """Inputs on which the netlist fails, as rows of bits. `history` is latest first; `requests` is by iteration.
 
-    `output` is None if no word came out in time.
+    `output` is None if no word came out in time. `status` has the flags that came with it, if there are any.
     """
 
     codeword: list[int]
@@ -29,6 +29,12 @@ class Witness(NamedTuple):
     history: list[list[int]]
     requests: list[list[int]]
     output: list[int] | None
+    status: dict[str, int] | None = None
+
+
+def proved_config(config: DecoderConfig) -> DecoderConfig:
+    """The core that proofs and counterexamples speak of: whole words, and fault requests from outside."""
+    return replace(config, injector="external", bus_width=None, packets="word")
 
 
 def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
@@ -45,13 +51,18 @@ def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict
     requests = [np.array(row, dtype=np.uint8) for row in witness.requests]
     result = replay(requests)
     output = None if witness.output is None else np.array(witness.output, dtype=np.uint8)
-    agrees = output is not None and np.array_equal(result.word, output)
+    sent = codeword[config.delivered(graph)]
+
+    def outcome(result: Decoded) -> tuple[Any, ...]:
+        return result.word.tolist(), *(getattr(result, name) for name in witness.status or ())
+
+    agrees = outcome(result) == (witness.output, *(witness.status or {}).values())
     if agrees:
         # A solver makes requests that play no part. Drop those that the same outcome does not need.
         requests = list(result.faults)
         for i in reversed(range(len(requests))):
             fewer = [*requests[:i], quiet, *requests[i + 1 :]]
-            if requests[i].any() and np.array_equal(replay(fewer).word, result.word):
+            if requests[i].any() and outcome(replay(fewer)) == outcome(result):
                 requests = fewer
         result = replay(requests)
     return {
@@ -70,9 +81,10 @@ def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict
             for i, e in np.argwhere(result.faults).tolist()
         ],
         "output": None if output is None else to_text(output),
-        "wrong_bits": None if output is None else np.flatnonzero(output ^ codeword).tolist(),
+        "wrong_bits": None if output is None else np.flatnonzero(output ^ sent).tolist(),
         "golden_output": to_text(result.word),
-        "golden_fails": not np.array_equal(result.word, codeword),
+        "golden_fails": not np.array_equal(result.word, sent) or bool(result.doubtful),
+        **({"status": witness.status} if witness.status else {}),
         "golden_agrees": agrees,
     }
 
@@ -102,7 +114,7 @@ def read_counterexample(path: PathLike, graph: TannerGraph, config: DecoderConfi
 
 
 def replay_golden(path: PathLike, graph: TannerGraph, config: DecoderConfig) -> Decoded:
-    config = replace(config, injector="external")
+    config = proved_config(config)
     stored = read_counterexample(path, graph, config)
     golden = GoldenDecoder(graph, config)
     golden.reset(stored["history"])

@@ -74,6 +74,27 @@ class Logic:
             result = self.either(result, literal)
         return result
 
+    def alternatives(self, literal: int) -> list[int]:
+        """Literals whose OR is this one, split as far as its gates allow."""
+        found: dict[int, None] = {}
+        pending = [literal]
+        while pending:
+            kind, a, b = self.gates.get(-(term := pending.pop()), ("", 0, 0))
+            if kind == "and":
+                pending += [-a, -b]
+            elif term != FALSE:
+                found[term] = None
+        return list(found)
+
+    def cone(self, literal: int) -> set[int]:
+        """The gates that it depends on."""
+        found, pending = set(), [abs(literal)]
+        while pending:
+            if (node := pending.pop()) in self.gates and node not in found:
+                found.add(node)
+                pending += map(abs, self.gates[node][1:])
+        return found
+
     def parity(self, literals: Iterable[int]) -> int:
         result = FALSE
         for literal in literals:

@@ -6,13 +6,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from ...codes.graph import TannerGraph
+from ...codes.systematic import systematic_encoder
 from ...codes.words import to_int
 from ...errors import InputError, ToolError
 from ...fault_injection.gates import HISTORY_SYNDROME, HISTORY_WORD
-from ...hdl.decoder import core_latencies
+from ...hdl.units import Unit
 from ...model.config import DecoderConfig
 from .counterexamples import Witness
-from .logic import TRUE, Logic, Query, check_deadline
+from .logic import FALSE, TRUE, Logic, Query, check_deadline
 from .unroll import ONE, ZERO, Machine, Netlist, Symbol
 
 log = logging.getLogger(__name__)
@@ -24,26 +25,35 @@ class _Cycle(NamedTuple):
     wrong: list[int]  # the bits of the output that differ from the codeword
     step: int
     requests: list[int]
+    status: dict[str, int]  # the flags of --status
 
 
 class Prover:
     """Unrolls the netlist once, as far as needed, for any number of questions about it."""
 
     def __init__(
-        self, netlist: Netlist, graph: TannerGraph, config: DecoderConfig, gate_faults: int, deadline: float
+        self, netlists: list[Netlist], graph: TannerGraph, config: DecoderConfig, gate_faults: int, deadline: float
     ) -> None:
-        self._netlist, self._graph, self._config = netlist, graph, config
+        """`netlists` has the decoder, and then any encoder, whose output is what the channel gets."""
+        self._netlist, self._graph, self._config = netlists[0], graph, config
         self._gate_faults, self._deadline = gate_faults, deadline
-        self._logic = Logic()
-        self._forms = [to_int(column) for column in graph.encoder.generator_matrix().T]
-        self._machine = Machine(netlist, self._logic, self._logic.variables(graph.k))
+        self._logic, self._unit = Logic(), Unit(graph, config)
+        self._delivered = config.delivered(graph).tolist()
+        encoder = systematic_encoder(graph) if config.encoder else graph.encoder
+        self._forms = [to_int(column) for column in encoder.generator_matrix().T]
+        message = self._logic.variables(graph.k)
+        self._machine = Machine(self._netlist, self._logic, message)
+        self._sent, self._encoded = [Symbol(FALSE, form) for form in self._forms], TRUE
+        if config.encoder:
+            self._encode(netlists[1], Machine(netlists[1], self._logic, message))
         self._errors = self._logic.variables(graph.n)
         self._cycles: list[_Cycle] = []
         self._limited: list[list[int]] = []  # groups of requests, of which at most `gate_faults` are made
         setup = config.fault_setup(graph)
         owners = graph.edge_variable.tolist() if setup.on_edges else range(graph.n)
         self._history = [self._any_word(owners) for _ in range(setup.history_depth)]
-        self._set_state(".*occupied", None)
+        if not config.bare:
+            self._set_state(".*occupied", None)
         for age, word in enumerate(self._history, 1):
             self._set_state(HISTORY_WORD.format(age=age), word)
         if config.faults == "gos":
@@ -51,6 +61,25 @@ class Prover:
             self._set_state(
                 HISTORY_SYNDROME, [self._sum(before[v] for v in check) for check in setup.gate_graph.checks]
             )
+
+    def _encode(self, netlist: Netlist, machine: Machine) -> None:
+        """A clocked encoder starts from a reset, takes the message, and must offer the word one clock later."""
+        unit = Unit(self._graph, self._config, encodes=True, decodes=False)
+        message = [Symbol(FALSE, 1 << i) for i in range(self._graph.k)]
+        if not self._config.bare:
+            machine.clock({"aresetn": [ZERO]})
+        ports = machine.clock(self._inputs(netlist, unit, message, valid=True))
+        if not self._config.bare:
+            taken = machine.spell(ports["s_axis_tready"][0])
+            ports = machine.clock(self._inputs(netlist, unit, [], valid=False))
+            self._encoded = self._logic.both(taken, machine.spell(ports["m_axis_tvalid"][0]))
+        self._sent = ports[unit.output.port][: self._graph.n]
+
+    def _inputs(self, netlist: Netlist, unit: Unit, word: list[Symbol], *, valid: bool) -> dict[str, list[Symbol]]:
+        """The rest of the data port may hold anything."""
+        padding = self._logic.variables(len(netlist.ports[unit.input.port]) - len(word))
+        controls = {"aresetn": [ONE], "m_axis_tready": [ONE], "s_axis_tvalid": [ONE if valid else ZERO]}
+        return {unit.input.port: word + list(map(Symbol, padding)), **({} if self._config.bare else controls)}
 
     def _any_word(self, variables: Sequence[int]) -> list[Symbol]:
         """As the codeword XOR anything, which is just as general and lets the codeword cancel."""
@@ -78,10 +107,11 @@ class Prover:
 
     def _clock(self, index: int) -> _Cycle:
         logic, config, spell = self._logic, self._config, self._machine.spell
-        word = self._any_word(range(self._graph.n)) if index else list(map(Symbol, self._errors, self._forms))
-        padding = logic.variables(len(self._netlist.ports["s_axis_tdata"]) - len(word))
-        inputs = {"aresetn": [ONE], "m_axis_tready": [ONE], "s_axis_tvalid": [ZERO if index else ONE]}
-        inputs["s_axis_tdata"] = word + list(map(Symbol, padding))
+        received = [
+            Symbol(logic.differ(bit.literal, e), bit.form) for bit, e in zip(self._sent, self._errors, strict=True)
+        ]
+        word = self._any_word(range(self._graph.n)) if index else received
+        inputs = self._inputs(self._netlist, self._unit, word, valid=not index)
         requests = logic.variables(self._graph.edges) if config.external else []
         if requests:
             inputs["gate_requests"] = list(map(Symbol, requests))
@@ -89,56 +119,88 @@ class Prover:
             if not config.settle and (index == 1 or not config.iterative):
                 self._limited.append(requests)
         ports = self._machine.clock(inputs)
+        if config.bare:
+            ports |= {"s_axis_tready": [ONE], "m_axis_tvalid": [ONE]}
         if index:
             waiting = logic.both(self._cycles[-1].waiting, -self._cycles[-1].delivers)
         else:
-            waiting, self._accepted = TRUE, spell(ports["s_axis_tready"][0])
+            waiting, self._accepted = TRUE, logic.both(self._encoded, spell(ports["s_axis_tready"][0]))
         valid = logic.both(self._accepted, spell(ports["m_axis_tvalid"][0]))
-        output = zip(ports["m_axis_tdata"], self._forms, strict=False)
-        wrong = [spell(Symbol(bit.literal, bit.form ^ form)) for bit, form in output]
-        return _Cycle(waiting, logic.both(waiting, valid), wrong, spell(ports.get("gate_step", [ZERO])[0]), requests)
+        output = zip(ports[self._unit.output.port], self._delivered, strict=False)
+        wrong = [spell(Symbol(bit.literal, bit.form ^ self._forms[v])) for bit, v in output]
+        names = self._unit.status if config.status else {}
+        status = {
+            name: spell(ports[name][0] if config.bare else ports["m_axis_tuser"][i]) for i, name in enumerate(names)
+        }
+        step = spell(ports.get("gate_step", [ZERO])[0])
+        return _Cycle(waiting, logic.both(waiting, valid), wrong, step, requests, status)
 
-    def refute(self, errors: int) -> Witness | None:
-        """A failure with up to `errors` channel errors, or None if there is none. May raise `Undecided`."""
+    def refute(self, errors: int, *, unless_flagged: bool = False) -> Witness | None:
+        """A failure with up to `errors` channel errors, or None if there is none. May raise `Undecided`.
+
+        With --status, it is also a failure if `doubtful` is high, or if `corrected` does not show whether there was
+        an error. With `unless_flagged`, only a wrong word with `doubtful` low is.
+        """
         logic = self._logic
         query = Query(logic, self._deadline)
         query.require_at_most(self._errors, errors)
         # First find how long a word can stay. Most failures show at the end, so search from there backwards.
         limited = 0
-        for last in range(core_latencies(self._config)[1] + 1):
+        for last in range(self._unit.latencies[1] + 1):
             cycle = self._cycle(last)
             for group in self._limited[limited:]:
                 query.require_at_most(group, self._gate_faults)
             limited = len(self._limited)
             stays = logic.both(cycle.waiting, -cycle.delivers)
             if query.solve([stays], patient=False) is None:
-                self._settle_bits(query, cycle.waiting, cycle, errors)
+                self._settle_bits(query, cycle.waiting, self._suspects(cycle), errors)
             if not query.solve([stays]):
                 break
         else:
             return self._witness(query, last, delivered=False)
         for index in range(last, -1, -1):
             cycle = self._cycles[index]
-            failure = [cycle.delivers, logic.any_of(cycle.wrong)]
-            if query.solve(failure, patient=False) is None:
-                if found := self._settle_bits(query, cycle.delivers, cycle, errors):
-                    return self._witness(found, index, delivered=True)
-            if query.solve(failure):
-                return self._witness(query, index, delivered=True)
+            condition, doubtful = cycle.delivers, cycle.status.get("doubtful", FALSE)
+            failures = [self._suspects(cycle)]
+            if unless_flagged:
+                condition = logic.both(condition, -doubtful)
+            elif cycle.status:
+                misreported = logic.differ(cycle.status["corrected"], logic.any_of(self._errors))
+                failures += [self._by_variable(logic.alternatives(doubtful), cycle), [(misreported, 0)]]
+            for suspects in failures:
+                failure = [condition, logic.any_of(literal for literal, _ in suspects)]
+                if query.solve(failure, patient=False) is None:
+                    if found := self._settle_bits(query, condition, suspects, errors):
+                        return self._witness(found, index, delivered=True)
+                if query.solve(failure):
+                    return self._witness(query, index, delivered=True)
         self._check_not_empty(query, last, errors)
         return None
 
-    def _settle_bits(self, main: Query, condition: int, cycle: _Cycle, errors: int) -> Query | None:
-        """Prove, bit by bit, that under `condition` the output is right, and give `main` each lemma.
+    def _suspects(self, cycle: _Cycle) -> list[tuple[int, int]]:
+        """Ways to fail, each with the variable that it is about."""
+        return list(zip(cycle.wrong, self._delivered, strict=True))
+
+    def _by_variable(self, literals: list[int], cycle: _Cycle) -> list[tuple[int, int]]:
+        """Pair each with the delivered bit that shares most of its logic. That only guides the solver."""
+        cones = {v: self._logic.cone(wrong) for wrong, v in self._suspects(cycle)}
+        paired = []
+        for literal in literals:
+            own = self._logic.cone(literal)
+            paired.append((literal, max((len(own & cone), v) for v, cone in cones.items())[1]))
+        return paired
+
+    def _settle_bits(self, main: Query, condition: int, suspects: list[tuple[int, int]], errors: int) -> Query | None:
+        """Prove, bit by bit, that under `condition` no suspect holds, and give `main` each lemma.
 
         Each bit gets a solver of its own that counts errors check by check around that bit, which makes the
         counting argument short. Returns the solver of the first bit that can be wrong.
         """
         graph = self._graph
-        for v, wrong in enumerate(cycle.wrong):
+        for i, (wrong, v) in enumerate(suspects):
             log.info(
-                f"T = {errors}: proving bit {v + 1} of {graph.n}",
-                extra={"transient": True, "done": v / len(cycle.wrong)},
+                f"T = {errors}: proving bit {i + 1} of {len(suspects)}",
+                extra={"transient": True, "done": i / len(suspects)},
             )
             query = Query(self._logic, self._deadline)
             query.encode(condition)
@@ -163,7 +225,7 @@ class Prover:
         def bits(symbols: Iterable[Symbol]) -> list[int]:
             return query.values([self._machine.spell(symbol) for symbol in symbols])
 
-        codeword = bits(Symbol(-TRUE, form) for form in self._forms)
+        codeword = bits(Symbol(FALSE, form) for form in self._forms)
         cycles = self._cycles[: last + 1]
         stepped = query.values([cycle.step for cycle in cycles])
         wrong = query.values(cycles[-1].wrong)
@@ -172,5 +234,6 @@ class Prover:
             errors=query.values(self._errors),
             history=[bits(word) for word in self._history],
             requests=[query.values(cycle.requests) for cycle, step in zip(cycles, stepped, strict=True) if step],
-            output=[a ^ b for a, b in zip(codeword, wrong, strict=True)] if delivered else None,
+            output=[codeword[v] ^ bit for v, bit in zip(self._delivered, wrong, strict=True)] if delivered else None,
+            status=dict(zip(cycles[-1].status, query.values(cycles[-1].status.values()), strict=True)),
         )

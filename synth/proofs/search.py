@@ -3,16 +3,17 @@
 import json
 import logging
 import time
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...codes.catalog import Code, load_code
 from ...errors import InputError, check_integer, warn
 from ...files import PathLike, write_file
-from ...hdl.verilog import read_rtl, to_verilog
+from ...hdl.units import units
+from ...hdl.verilog import find_verilog
 from ...model.config import DEFAULT, DecoderConfig
-from .counterexamples import explain
+from .counterexamples import explain, proved_config
 from .logic import Undecided
 from .prover import Prover
 from .unroll import Netlist
@@ -34,6 +35,7 @@ def prove(
 
     Without `errors`, the result's `errors` is the largest T that is proved, and the counterexample is for the
     next. `rtl` is a Verilog file to use in place of a fresh one. `output` is a folder for counterexample.json.
+    With `status`, `flags_next` says whether every pattern of one more error is corrected or flagged.
     """
     graph = load_code(code)
     if errors is not None:
@@ -48,12 +50,12 @@ def prove(
         )
     if gate_faults and (config.settle or not config.faulty):
         warn("no gate can fail in the first iteration of this core, so --gate-faults changes nothing")
-    config = replace(config, injector="external", bus_width=None)
-    verilog = to_verilog(graph, config) if rtl is None else read_rtl(rtl, graph, config, for_proof=True)
+    config = proved_config(config)
+    sources = [(find_verilog(unit, rtl, for_proof=True), unit.name) for unit in units(graph, config)]
     log.info("reading the netlist with Yosys")
-    netlist = Netlist(verilog, config.name)
+    netlists = [Netlist(*source) for source in sources]
     start = time.monotonic()
-    prover = Prover(netlist, graph, config, gate_faults, start + timeout)
+    prover = Prover(netlists, graph, config, gate_faults, start + timeout)
     largest = witness = None
     proved: bool | None
     try:
@@ -65,6 +67,11 @@ def prove(
         proved = largest is not None
     except Undecided:
         proved = None
+    flags_next = None
+    if proved and config.status and largest is not None:
+        log.info("deciding whether %d errors are corrected or flagged", largest + 1)
+        with suppress(Undecided):
+            flags_next = prover.refute(largest + 1, unless_flagged=True) is None
     counterexample = witness and explain(witness, graph, config)
     file = None
     if counterexample and output is not None:
@@ -73,6 +80,7 @@ def prove(
         "proved": proved,
         "errors": largest if errors is None else errors,
         "gate_faults": gate_faults,
+        "flags_next": flags_next,
         "counterexample": counterexample,
         "counterexample_file": file,
         "seconds": time.monotonic() - start,

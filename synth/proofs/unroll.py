@@ -58,7 +58,7 @@ class Netlist:
             pins = {pin: bits[0] for pin, bits in cell.get("connections", {}).items()}
             if (output := pins.get("Y", pins.get("Q"))) in gates or output in self.registers:
                 raise InputError("a net of the design has two drivers, which a proof cannot cover")
-            if cell["type"] == "$_DFF_P_" and [pins["C"]] == self.ports["aclk"]:
+            if cell["type"] == "$_DFF_P_" and [pins["C"]] == self.ports.get("aclk"):
                 self.registers[pins["Q"]] = pins["D"]
             elif cell["type"] in _GATES:
                 gates[pins["Y"]] = (cell["type"], [pins[pin] for pin in "ABS" if pin in pins])
@@ -121,4 +121,7 @@ class Machine:
             if a.form == b.form:
                 return Symbol(logic.choose(chosen, b.literal, a.literal), a.form)
             return Symbol(logic.choose(chosen, self.spell(b), self.spell(a)))
+        for constant, other in ((a, b), (b, a)):  # a mask passes a form on
+            if constant == (ONE if kind == "$_AND_" else ZERO):
+                return other
         return Symbol((logic.both if kind == "$_AND_" else logic.either)(self.spell(a), self.spell(b)))

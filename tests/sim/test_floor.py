@@ -70,7 +70,9 @@ def test_it_agrees_with_a_direct_campaign(options, eps, order):
 def test_the_interval_covers_the_exact_rate_over_many_seeds():
     """At least 54 of 60 seeds: a method that covers 95% fails this 3 times in 100, and ours has much to spare."""
     exact = [rate["fer"] for rate in floor("array:5,3,4", p=[0.05, 0.2])["rates"]]
-    runs = [floor("array:5,3,4", DecoderConfig(seed=seed), p=[0.05, 0.2], max_frames=200, workers=1) for seed in range(60)]
+    runs = [
+        floor("array:5,3,4", DecoderConfig(seed=seed), p=[0.05, 0.2], max_frames=200, workers=1) for seed in range(60)
+    ]
     covered = [
         all(r["fer_low"] <= fer <= r["fer_high"] for r, fer in zip(run["rates"], exact, strict=True)) for run in runs
     ]

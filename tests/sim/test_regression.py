@@ -125,7 +125,7 @@ def test_planted_faults_are_caught(fault):
         (GDBF, "decoders/gdbf", "for energy in others:", "for energy in others[:-4]:"),
         (GDBF, "decoders/gdbf", "- degree + shift", "+ 1"),
         (GDBF, "datapath", "Mux(self.step, value, 0)", "Mux(self.step, value, register)"),
-        (GALLAGER, "decoders/gallager_b", " & ~own", ""),
+        (GALLAGER, "decoders/gallager_b", " if bit is not own", ""),
     ],
     ids=["a wrong maximum", "no - γ", "an age that outlives its word", "a message that includes its own edge"],
 )

@@ -1,0 +1,100 @@
+"""The outside of a generated module: its name, ports and timing."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from amaranth.lib.wiring import In, Out
+
+from ..codes.graph import TannerGraph
+from ..model.config import DecoderConfig
+from .decoder import core_latencies, fault_ports, status_fields
+
+
+class Side(NamedTuple):
+    """A word of `bits` bits moves as `beats` beats of `width` bits, on the port `port`."""
+
+    port: str
+    bits: int
+    width: int
+    beats: int
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The decoder alone by default. With `encodes`, the encoder, or both in a row as the regression runs them."""
+
+    graph: TannerGraph
+    config: DecoderConfig
+    encodes: bool = False
+    decodes: bool = True
+
+    @property
+    def role(self) -> str:
+        return "decoder" if not self.encodes else "chain" if self.decodes else "encoder"
+
+    @property
+    def name(self) -> str:
+        return self.config.name + {"decoder": "", "encoder": "_encoder", "chain": "__chain"}[self.role]
+
+    def _side(self, bare_port: str, axis_port: str, bits: int) -> Side:
+        if self.config.bare:
+            return Side(bare_port, bits, bits, 1)
+        width = self.config.bus_width or (bits + 7) // 8 * 8
+        return Side(axis_port, bits, width, -(-bits // width))
+
+    @property
+    def input(self) -> Side:
+        if self.encodes:
+            return self._side("message", "s_axis_tdata", self.graph.k)
+        return self._side("received", "s_axis_tdata", self.graph.n)
+
+    @property
+    def output(self) -> Side:
+        if self.decodes:
+            return self._side("decoded", "m_axis_tdata", len(self.config.delivered(self.graph)))
+        return self._side("codeword", "m_axis_tdata", self.graph.n)
+
+    @property
+    def status(self) -> dict[str, int]:
+        return status_fields(self.config) if self.decodes else {}
+
+    @property
+    def iterative(self) -> bool:
+        return self.decodes and self.config.iterative
+
+    @property
+    def fault_ports(self) -> dict[str, Any]:
+        return fault_ports(self.graph, self.config) if self.decodes else {}
+
+    @property
+    def latencies(self) -> tuple[int, int]:
+        """The least and the most clock edges from a word's last beat in to its first beat out, with no stall."""
+        if self.config.bare:
+            return 0, 0
+        least, most = core_latencies(self.config) if self.decodes else (1, 1)
+        adapters = 2 * bool(self.config.bus_width)
+        return least + adapters, most + adapters
+
+    @property
+    def ports(self) -> dict[str, Any]:
+        config = self.config
+        if config.bare:
+            words = {self.input.port: In(self.input.bits), self.output.port: Out(self.output.bits)}
+            return words | {name: Out(width) for name, width in self.status.items()}
+        ports = {"aclk": In(1), "aresetn": In(1)}
+        for side, flow, width in (("s", In, self.input.width), ("m", Out, self.output.width)):
+            ports[f"{side}_axis_tdata"] = flow(width)
+            ports[f"{side}_axis_tvalid"] = flow(1)
+            ports[f"{side}_axis_tready"] = flow.flip()(1)
+            if config.bus_width or config.packets == "stream":
+                ports[f"{side}_axis_tlast"] = flow(1)
+        if self.status:
+            ports["m_axis_tuser"] = Out(sum(self.status.values()))
+        if config.bus_width:
+            ports["length_error"] = Out(1)
+        return ports | self.fault_ports
+
+
+def units(graph: TannerGraph, config: DecoderConfig) -> list[Unit]:
+    """The modules that `generate` writes: the decoder, and perhaps the encoder."""
+    return [Unit(graph, config), *[Unit(graph, config, encodes=True, decodes=False)] * config.encoder]
