@@ -34,4 +34,4 @@ lint: setup
 	$(BIN)/lint-imports --no-cache
 
 bench: setup
-	for script in generation scale area campaigns emulator proofs; do $(BIN)/python benchmarks/$$script.py || exit 1; done
+	for script in generation scale area campaigns emulator proofs decoder_rates decoder_cores floors codecs_for_memories; do $(BIN)/python benchmarks/$$script.py || exit 1; done

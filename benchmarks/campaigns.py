@@ -5,7 +5,7 @@ import time
 import numpy as np
 import scipy.sparse
 from ldpc.bp_flip import BpFlipDecoder
-from report import Report, measure_command
+from report import Report, measure_command, public_code
 
 from majlogic.codes import load_code
 from majlogic.hdl import DecoderConfig
@@ -15,9 +15,9 @@ P, EPS = 0.01, 0.001
 TANNER = load_code("tanner155")
 
 
-def speed(graph, frames, decoder="os-maj", order="same", workers=1, runs=3):
+def speed(graph, frames, decoder="os-maj", order="same", workers=1, runs=3, p=P, eps=EPS):
     results = (
-        ber(graph, DecoderConfig(decoder=decoder), p=P, eps=EPS, order=order, max_frames=frames, workers=workers)
+        ber(graph, DecoderConfig(decoder=decoder), p=p, eps=eps, order=order, max_frames=frames, workers=workers)
         for _ in range(runs)
     )
     return max(row["frames"] / row["seconds"] for (row,) in results)
@@ -48,6 +48,12 @@ with Report("Campaigns") as report:
     report.row("`tanner155`, `os-maj`, order `same`, one core", speeds["os-maj"] / 1e6, unit, at_least=30)
     report.row("the same, order `random`", speed(TANNER, 10**8, order="random") / 1e6, unit, at_least=15)
     report.row("`bit-flip`, 20 iterations, order `same`", speeds["bit-flip"] / 1e6, unit, at_least=6)
+    report.row("`gallager-b`", speed(TANNER, 5 * 10**7, "gallager-b") / 1e6, unit, at_least=15)
+    report.row(
+        "`gdbf`, p = 0.025, no faults", speed(TANNER, 3 * 10**7, "gdbf", p=0.025, eps=0) / 1e6, unit, at_least=10
+    )
+    long = speed(public_code("dv3"), 2 * 10**6, "gdbf", p=0.035, eps=0)
+    report.row("`gdbf`, dv3 (n = 1296), p = 0.035, no faults", long, "words/s", at_least=400_000)
     # A shared machine's speed drifts within seconds, so each ratio comes from two runs side by side.
     pairs = [speed(TANNER, 4 * 10**8, workers=2, runs=1) / speed(TANNER, 2 * 10**8, runs=1) for _ in range(7)]
     report.row("`os-maj` on two cores over one, the median of seven pairs", np.median(pairs), "times", at_least=1.8)

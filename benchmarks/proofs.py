@@ -2,7 +2,7 @@
 
 import time
 
-from report import Report
+from report import PLAIN_GDBF, Report
 
 from majlogic.analysis import guarantee
 from majlogic.hdl import DecoderConfig
@@ -25,6 +25,15 @@ with Report("Proofs") as report:
         for model in ("gos", "none"):
             config = DecoderConfig(decoder="bit-flip", settle=True, faults=model)
             designs.append((code, 0, config, f"`bit-flip --settle`, `{model}`"))
+    for options in ({"decoder": "gallager-b", "iterations": 4}, {**PLAIN_GDBF, "iterations": 3}):
+        for errors in (2, 3):
+            result = prove("tanner155", DecoderConfig(faults="none", **options), errors=errors)
+            verdict = {True: "proved", False: "refuted", None: "undecided"}[result["proved"]]
+            report.check(
+                f"`tanner155`, {options}, T = {errors}",
+                f"{verdict} in {result['seconds']:.0f} s",
+                result["proved"] is (errors == 2),
+            )
     for code, faults, config, label in designs:
         start = time.perf_counter()
         result = prove(code, config, gate_faults=faults)

@@ -7,6 +7,26 @@ import subprocess
 import sys
 from pathlib import Path
 
+from majlogic import load_code
+
+PLAIN_GDBF = {"decoder": "gdbf", "momentum": 0, "flip_probability": 1}
+
+_FILES = {
+    "dv3": ("irisc_dv3_R050_L54_N1296_Base_mat", 54),
+    "dv4": ("irisc_dv4_R050_L54_N1296_Base_mat", 54),
+    "802.11n": ("usu_802.11n.alist", None),
+    "WiMAX": ("sionna_wimax_576_0.5.alist", None),
+    "MacKay": ("aff3ct_MACKAY_504_1008.alist", None),
+}
+
+
+def public_code(name):
+    """A code from the folder that MAJLOGIC_MATRICES names."""
+    if not os.environ.get("MAJLOGIC_MATRICES"):
+        raise SystemExit("set MAJLOGIC_MATRICES to the folder of public parity-check matrices")
+    file, lift = _FILES[name]
+    return load_code(Path(os.environ["MAJLOGIC_MATRICES"], file), lift=lift)
+
 
 class Report:
     def __init__(self, title):
@@ -25,6 +45,10 @@ class Report:
             self.missed |= not met
         shown = value if isinstance(value, str) else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
         print(f"| {what} | {f'{shown} {unit}'.strip()} | {target} |", flush=True)
+
+    def check(self, what, text, holds):
+        self.missed |= not holds
+        print(f"| {what} | {text} | {'holds' if holds else 'MISSED'} |", flush=True)
 
     def __enter__(self):
         return self

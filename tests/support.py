@@ -20,6 +20,7 @@ ROOT = Path(__file__).parent.parent
 #: Variable degrees 0 to 4 and check degrees 0 to 4, with no 4-cycle. Variable 7 is 0 in every codeword.
 ODD_GRAPH = TannerGraph(10, [[0, 1, 2], [0, 3, 4, 5], [0, 6], [0, 7, 8], [1, 3, 6], [7], [], [2, 4]], name="odd")
 
+CODEC = {"encoder": True, "deliver": "message", "status": True}
 PLAIN_GDBF = {"decoder": "gdbf", "momentum": 0, "flip_probability": 1}
 
 ICARUS = pytest.param("icarus", marks=pytest.mark.icarus)

@@ -10,7 +10,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ODD_GRAPH, ROOT, configs, gos_table, graphs, random_states
+from support import CODEC, ODD_GRAPH, ROOT, configs, gos_table, graphs, random_states
 
 from majlogic.codes import InputError, TannerGraph, convert
 from majlogic.codes.words import to_int
@@ -27,6 +27,8 @@ DESIGNS = {
     "states": ("eg:2", {"faults": random_states(3, 2), "bus_width": 64}),
     "gdbf": (ODD_GRAPH, {"decoder": "gdbf", "iterations": 9, "faults": "none", "bus_width": 8}),
     "gallager": ("eg:2", {"decoder": "gallager-b", "iterations": 4, "injector": "per-check"}),
+    "bare": ("pg:2", {**CODEC, "faults": "none", "interface": "bare"}),
+    "stream": ("pg:2", {**CODEC, "packets": "stream", "bus_width": 8, "pipeline": 1}),
     "changes": (ODD_GRAPH, {"faults": gos_table(0.1), "injector": "per-check"}),
 }
 
@@ -40,6 +42,10 @@ def verilator(*words):
     root = find_verilator()
     environment = os.environ | {"VERILATOR_ROOT": str(root)}
     return subprocess.run([root / "bin/verilator_bin", *words], env=environment, capture_output=True, text=True)
+
+
+def sources(files):
+    return [files[key] for key in ("testbench", "verilog", "encoder") if key in files]
 
 
 def icarus(standard, *sources):
@@ -104,8 +110,8 @@ def test_votes_of_every_degree_at_every_count(options):
 def test_lint_is_clean_and_the_manifest_regenerates_the_core(design):
     files = write(design)
     text = Path(files["verilog"]).read_text()
-    for sources in ([files["verilog"]], [files["verilog"], files["testbench"]], [files["testbench"], files["verilog"]]):
-        lint = verilator("--lint-only", "--timing", "-Wall", "--default-language", "1364-2005", *sources)
+    for listed in ([files["verilog"]], sources(files), sources(files)[::-1]):
+        lint = verilator("--lint-only", "--timing", "-Wall", "--default-language", "1364-2005", *listed)
         assert (lint.returncode, lint.stderr) == (0, "")
     assert max(map(len, text.splitlines())) < 200  # Verilator refuses the lines that a large core would have
     assert "always @*" not in text and ".py" not in text and str(ROOT) not in text
@@ -143,7 +149,7 @@ def test_separate_runs_give_the_same_bytes():
 def test_the_plain_bench_passes_without_x_under_both_standards(design):
     files = write(design)
     for standard in ("-g2005", "-g2012"):
-        assert icarus(standard, files["testbench"], files["verilog"]).stdout.startswith("PASS")
+        assert icarus(standard, *sources(files)).stdout.startswith("PASS")
 
 
 @pytest.mark.icarus
@@ -152,6 +158,15 @@ def test_the_plain_bench_fails_on_another_core():
     Path(files["verilog"]).write_text(to_verilog("pg:2", DecoderConfig(name="core_default", seed=1)))
     result = icarus("-g2005", files["testbench"], files["verilog"])
     assert result.returncode and result.stdout.startswith("FAIL")
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize("design", ["bare", "stream"])
+def test_the_plain_bench_fails_on_a_wrong_encoder(design):
+    files = write(design)
+    Path(files["encoder"]).write_text(Path(files["encoder"]).read_text().replace("= ^ ", "= ~^ ", 1))
+    result = icarus("-g2005", *sources(files))
+    assert result.returncode and result.stdout.startswith("FAIL") and "_encoder" in result.stdout
 
 
 @pytest.mark.icarus
@@ -164,7 +179,7 @@ def test_cores_of_different_names_share_a_design():
 
 @pytest.mark.icarus
 def test_fusesoc_builds_and_runs_the_core():
-    write("narrow")
+    write("stream")
     command = [
         Path(sys.executable).with_name("fusesoc"),
         "--cores-root",
@@ -172,7 +187,7 @@ def test_fusesoc_builds_and_runs_the_core():
         "run",
         "--target",
         "sim",
-        "majlogic:ldpc:core_narrow",
+        "majlogic:ldpc:core_stream",
     ]
     home = {name: str(Path.cwd()) for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME")}
     result = subprocess.run(command, env=os.environ | home, capture_output=True, text=True)

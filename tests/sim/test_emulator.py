@@ -34,7 +34,9 @@ SETTINGS = RunSettings(channel_threshold=2**28, fault_threshold=5000, order=0, s
         ("pg:1", {"pipeline": 2, "faults": gos_table(0.1)}, "verilator"),
         (ODD_GRAPH, {"decoder": "gdbf", "iterations": 5}, "verilator"),
         pytest.param(ODD_GRAPH, {"decoder": "bit-flip", "iterations": 3}, "icarus", marks=pytest.mark.icarus),
-        pytest.param("pg:1", {"decoder": "gallager-b", "iterations": 3}, "icarus", marks=pytest.mark.icarus),
+        pytest.param(
+            "pg:1", {"decoder": "gallager-b", "iterations": 3, "deliver": "message"}, "icarus", marks=pytest.mark.icarus
+        ),
     ],
 )
 def test_the_counters_match_the_golden_model_under_cocotb(code, options, simulator):

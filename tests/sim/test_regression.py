@@ -8,11 +8,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import ICARUS, ODD_GRAPH, altered_copy, gos_table, random_states
+from support import CODEC, ICARUS, ODD_GRAPH, altered_copy, gos_table, random_states
 
 from majlogic.codes import InputError, TannerGraph, ToolError, convert, load_code
 from majlogic.hdl import DecoderConfig, to_verilog
-from majlogic.sim import verify
+from majlogic.sim import generate, verify
 
 BIT_FLIP = {"decoder": "bit-flip", "iterations": 5}
 GDBF = {"decoder": "gdbf", "iterations": 8}
@@ -34,6 +34,11 @@ GRID = {
     "irregular gdbf": (ODD_GRAPH, {**GDBF, "channel_weight": 1, "momentum": (2, 2, 2, 1), "injector": "external"}),
     "gallager-b": (ODD_GRAPH, {**GALLAGER, "injector": "per-check", "early_stop": False}),
     "gallager-b table": ("eg:2", {**GALLAGER, "faults": random_states(3, 2), "bus_width": 8}),
+    "codec": ("pg:2", {**CODEC, "pipeline": 4}),
+    "bare codec": (ODD_GRAPH, {**CODEC, "interface": "bare", "faults": "none"}),
+    "stream": ("pg:2", {**CODEC, "packets": "stream", "bus_width": 8, "injector": "external"}),
+    "stream of one beat": ("eg:2", {**GDBF, "encoder": True, "packets": "stream", "deliver": "message"}),
+    "narrow stream": ("ag:2", {**BIT_FLIP, "packets": "stream", "bus_width": 16}),
     "one beat": ("pg:1", {"bus_width": 32}),
 }
 
@@ -104,6 +109,12 @@ PLANTED = {
     "reset": ({}, lambda config: edited(config, r"(history_word_1 <= )(\w+)", r"\1 rst ? history_word_1 : \2")),
     "silence": ({}, lambda config: edited(config, r"(assign m_axis_tvalid = )[^;]*", r"\1 1'b0")),
     "x": ({}, lambda config: edited(config, r"(assign m_axis_tdata = )[^;]*", r"\1 16'hx")),
+    "doubtful": ({"status": True}, lambda config: edited(config, r"(assign m_axis_tuser = )", r"\1 2'h2 | ")),
+    "packet end": ({"packets": "stream"}, lambda config: edited(config, r"(assign m_axis_tlast = )[^;]*", r"\1 1'b1")),
+    "broken packet": (
+        {"packets": "stream", "bus_width": 8},
+        lambda config: edited(config, r"(open_word <= )(?!1'h0)[^;]*", r"\1 1'b0"),
+    ),
     "length flag": ({"bus_width": 8}, lambda config: edited(config, r"(length_error <= )[^;]*", r"\1 1'b0")),
 }
 
@@ -138,6 +149,19 @@ def test_faults_planted_in_the_generator_are_caught(options, file, right, wrong)
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": path})
     )
     assert not verify(code, config, simulator="icarus", frames=120, rtl="planted.v")["passed"]
+
+
+def test_a_fault_in_the_encoders_file_is_found_there_and_in_the_chain():
+    config = DecoderConfig(**CODEC, faults="none", interface="bare")
+    files = generate("pg:1", config, output=".")
+    Path(files["encoder"]).write_text(Path(files["encoder"]).read_text().replace("= ^ ", "= ~^ "))
+    result = verify("pg:1", config, rtl=files["verilog"], frames=80, output="out")
+    assert [(row["name"], row["mismatches"] > 0) for row in result["scenarios"]] == [
+        ("decoder_words", False),
+        ("encoder_words", True),
+        ("chain_words", True),
+    ]
+    assert len(list(ElementTree.parse(result["junit"]).iter("testcase"))) == 3
 
 
 def test_a_mismatch_gives_the_word_the_bits_and_a_command_that_repeats_it(cli):

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import ICARUS, configs, error_patterns, gos_table, graphs, random_states
+from support import CODEC, ICARUS, configs, error_patterns, gos_table, graphs, random_states
 
 from majlogic.codes import InputError, ToolError, load_code
 from majlogic.hdl import DecoderConfig, to_verilog
-from majlogic.sim import GoldenDecoder, prove, verify
+from majlogic.sim import GoldenDecoder, generate, prove, verify
 from majlogic.synth.proofs.logic import Query
 
 EXTERNAL = DecoderConfig(injector="external")
@@ -71,6 +71,36 @@ def test_a_counterexample_with_messages_in_its_history_replays():
     found = result["counterexample"]
     assert found["golden_agrees"] and found["golden_fails"] and len(found["history"][0]) == 21
     assert verify("pg:1", config, simulator="icarus", replay=result["counterexample_file"])["passed"]
+
+
+@pytest.mark.parametrize("interface", ["bare", "axis"])
+def test_the_codecs_for_32_bits(interface):
+    config = DecoderConfig(**CODEC, faults="none", interface=interface)
+    result = prove(load_code("pg:3", message_bits=32), config)
+    assert (result["errors"], result["flags_next"]) == (4, True)
+    assert (
+        result["counterexample"]["status"] == {"corrected": 1, "doubtful": 1}
+        and result["counterexample"]["golden_agrees"]
+    )
+    result = prove("ols:32,4", config)
+    assert (result["errors"], result["flags_next"]) == (2, False)
+
+
+@pytest.mark.parametrize(
+    ("file", "right", "wrong", "outcome"),
+    [
+        ("encoder", "= ^ ", "= | ", (False, None)),
+        ("verilog", "assign corrected = ", "assign corrected = ~", (False, None)),
+        ("verilog", "assign doubtful = ", "assign doubtful = 1'b0 & ", (True, False)),
+    ],
+)
+def test_faults_in_the_encoder_and_the_flags_are_found(file, right, wrong, outcome):
+    config = DecoderConfig(**CODEC, faults="none", interface="bare")
+    files = generate("pg:2", config, output=".")
+    Path(files[file]).write_text(Path(files[file]).read_text().replace(right, wrong, 1))
+    result = prove("pg:2", config, errors=2, rtl=files["verilog"])
+    assert (result["proved"], result["flags_next"]) == outcome
+    assert result["proved"] or not result["counterexample"]["golden_agrees"]
 
 
 def test_later_iterations_may_have_any_faults_that_the_model_allows():

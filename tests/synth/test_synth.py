@@ -66,6 +66,26 @@ def test_routing_and_a_comparison_that_keeps_names_as_text(cli):
     assert Path("out/comparison.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_bare_codec_has_no_registers_and_a_row_for_its_encoder(cli):
+    words = [
+        "synth",
+        "ols:16,4",
+        "--interface",
+        "bare",
+        "--faults",
+        "none",
+        "--encoder",
+        "--deliver",
+        "message",
+        "-o",
+        "out",
+    ]
+    assert "ols:16,4 encoder" in cli(*words, "--route").out
+    report = json.loads(Path("out/report.json").read_text())
+    assert (report["flip_flops"], report["encoder"]["luts"], report["encoder"]["logic_depth"]) == (0, 16, 1)
+    assert report["encoder"]["fmax_mhz"] > report["fmax_mhz"] > 50
+
+
 def test_boards_are_listed():
     boards = {board["board"]: board for board in list_boards()}
     assert (boards["icebreaker"]["clock_mhz"], boards["ulx3s-85f"]["family"]) == (12, "ecp5")
