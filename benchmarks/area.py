@@ -2,8 +2,7 @@
 
 from report import Report
 
-from majlogic.hdl import DecoderConfig
-from majlogic.synth import synthesize
+from majlogic import DecoderConfig, synthesize
 
 with Report("Area and speed") as report:
     plain = synthesize("pg:3", DecoderConfig(faults="none"))

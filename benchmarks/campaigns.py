@@ -7,9 +7,7 @@ import scipy.sparse
 from ldpc.bp_flip import BpFlipDecoder
 from report import Report, measure_command, public_code
 
-from majlogic.codes import load_code
-from majlogic.hdl import DecoderConfig
-from majlogic.sim import ber, decode
+from majlogic import DecoderConfig, ber, decode, load_code
 
 P, EPS = 0.01, 0.001
 TANNER = load_code("tanner155")

@@ -5,10 +5,7 @@ import warnings
 
 from report import Report
 
-from majlogic.codes import MajlogicWarning
-from majlogic.hdl import DecoderConfig
-from majlogic.sim import ber
-from majlogic.synth import build_bitstream
+from majlogic import DecoderConfig, MajlogicWarning, ber, build_bitstream
 
 warnings.simplefilter("ignore", MajlogicWarning)
 

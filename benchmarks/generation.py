@@ -6,7 +6,7 @@ from pathlib import Path
 
 from report import Report, measure_command
 
-from majlogic.codes import convert
+from majlogic import convert
 
 with tempfile.TemporaryDirectory() as folder, Report("Generation") as report:
     measure_command("generate", "pg:1", "-o", folder)  # Amaranth's Yosys compiles itself on first use

@@ -4,9 +4,7 @@ import time
 
 from report import PLAIN_GDBF, Report
 
-from majlogic.analysis import guarantee
-from majlogic.hdl import DecoderConfig
-from majlogic.sim import prove
+from majlogic import DecoderConfig, guarantee, prove
 
 with Report("Proofs") as report:
     prove("pg:1")  # Yosys compiles itself on first use

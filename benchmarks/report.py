@@ -5,6 +5,7 @@ import platform
 import re
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 from majlogic import load_code
@@ -25,7 +26,8 @@ def public_code(name):
     if not os.environ.get("MAJLOGIC_MATRICES"):
         raise SystemExit("set MAJLOGIC_MATRICES to the folder of public parity-check matrices")
     file, lift = _FILES[name]
-    return load_code(Path(os.environ["MAJLOGIC_MATRICES"], file), lift=lift)
+    with warnings.catch_warnings(action="ignore"):
+        return load_code(Path(os.environ["MAJLOGIC_MATRICES"], file), lift=lift)
 
 
 class Report:

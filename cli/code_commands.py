@@ -59,7 +59,10 @@ def run_decode(args: Namespace) -> Outcome:
     if used:
         log.info("ε = %s after rounding to %d bits", used, config.resolution)
     if failing := sum(not result.satisfied for result in results):
-        warn(f"{failing:,} of {len(results):,} words still fail a check")
+        warn(
+            f"{failing:,} of {len(results):,} words still fail a check"
+            + ", perhaps only in parity bits" * (config.deliver == "message")
+        )
     if doubtful := sum(bool(result.doubtful) for result in results):
         warn(f"{doubtful:,} of {len(results):,} words are doubtful")
     rows = [

@@ -41,7 +41,7 @@ def _command(commands: Any, name: str, module: str, summary: str, *examples: str
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="majlogic",
-        description="Verified majority-logic LDPC decoders in Verilog, with data-dependent gate faults.",
+        description="Verified hard-decision LDPC decoders and encoders in Verilog, with data-dependent gate faults.",
         epilog=_examples(
             "generate pg:3 -o core",
             "verify core/majlogic_decoder.json",
@@ -89,7 +89,7 @@ def _add_code_commands(commands: Any) -> None:
 def _add_hardware_commands(commands: Any) -> None:
     p = _command(
         commands, "generate", "hardware", "write a core, its manifest, a FuseSoC file and a bench",
-        "generate pg:3 -o core", "generate H.alist --decoder bit-flip --faults none --bus-width 32 --name ldpc -o core",
+        "generate pg:3 -o core", "generate H.alist --decoder gdbf --faults none --bus-width 32 --name ldpc -o core",
     )  # fmt: skip
     add_code(p)
     add_folder(p, "generate")

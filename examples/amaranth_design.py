@@ -1,17 +1,16 @@
-"""A decoder inside an Amaranth design: a scrubber that repairs a stored codeword at every clock."""
+"""A decoder inside an Amaranth design: a register that repairs a stored codeword at every clock."""
 
 from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
-from majlogic.codes import load_code
-from majlogic.hdl import Decoder, DecoderConfig
+from majlogic import Decoder, DecoderConfig, load_code
 
 CODE = load_code("eg:2")
 
 
-class Scrubber(wiring.Component):
+class SafeRegister(wiring.Component):
     def __init__(self):
         super().__init__({"upsets": In(CODE.n), "stored": Out(CODE.n)})
 
@@ -29,14 +28,14 @@ class Scrubber(wiring.Component):
 
 async def bench(ctx):
     for upsets in (0b1, 0b100001, 0b111):
-        ctx.set(scrubber.upsets, upsets)
+        ctx.set(register.upsets, upsets)
         await ctx.tick()
-        print(f"{upsets.bit_count()} upsets leave {ctx.get(scrubber.stored).bit_count()} wrong bits")
+        print(f"{upsets.bit_count()} upsets leave {ctx.get(register.stored).bit_count()} wrong bits")
 
 
 if __name__ == "__main__":
-    scrubber = Scrubber()
-    simulator = Simulator(scrubber)
+    register = SafeRegister()
+    simulator = Simulator(register)
     simulator.add_clock(1e-6)
     simulator.add_testbench(bench)
     simulator.run()

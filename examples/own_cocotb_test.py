@@ -9,8 +9,7 @@ from cocotb.triggers import ClockCycles
 from cocotb_tools.runner import get_results, get_runner
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from majlogic.hdl import DecoderConfig, read_manifest
-from majlogic.sim import GoldenDecoder, generate
+from majlogic import DecoderConfig, GoldenDecoder, generate, read_manifest
 
 
 @cocotb.test(timeout_time=1, timeout_unit="ms")

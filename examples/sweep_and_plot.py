@@ -1,7 +1,6 @@
 """A sweep from Python, with the closed form beside it, and a plot. A second run tops the file up."""
 
-from majlogic.cli import plot
-from majlogic.sim import ber
+from majlogic import ber, plot
 
 RESULTS = "majlogic-out/sweep.csv"
 

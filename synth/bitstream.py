@@ -75,6 +75,7 @@ def build_bitstream(
     find_tool(f"nextpnr-{family}")
     mhz = clock_mhz(platform)
     verilog = emulator_verilog(graph, config, round(mhz * 1e6 / BAUD))
+    config.warn_if_unsuited(graph)
     kept = make_directory(output)
     plan = plan_build(platform, verilog)
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:

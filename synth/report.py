@@ -49,6 +49,7 @@ def synthesize(
     find_tool("yosys", yosys)
     decoder, *encoder = units(graph, config)
     sources = [unit_verilog(unit) for unit in (decoder, *encoder)]
+    config.warn_if_unsuited(graph)
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
         work = Path(name)
         kept = work if output is None else make_directory(output)

@@ -1,6 +1,7 @@
 """Where batches run: on this machine's cores, or on a Dask cluster."""
 
 import logging
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +10,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ...errors import check_integer
-from ..engines.task import Task
+from ..engines.task import Task, this_worker
 from ..verilator import available_cores
 from .cluster import connect_cluster
 
@@ -46,10 +47,12 @@ def open_workers(workers: int | None, cluster: str | None) -> Iterator[Workers]:
         with connect_cluster(cluster) as (submit, slots):
             yield Workers(submit, slots)
         return
-    pool = ThreadPoolExecutor(count)
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(count, initializer=setattr, initargs=(this_worker, "stop", stop))
     try:
         yield Workers(pool.submit, lambda: count)
     finally:
+        stop.set()
         pool.shutdown(cancel_futures=True)
 
 

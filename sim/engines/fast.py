@@ -1,6 +1,7 @@
 """The fast engine: prepares a task for the bit-sliced kernel, and runs one batch of it."""
 
 from collections.abc import Sequence
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate
@@ -16,7 +17,7 @@ from .emit import Program
 from .iteration import Shape, compile_decoder
 from .lanes import LANES, allocate
 from .state import COUNTED, LISTED, ODD, Rules, State, Tables
-from .task import Task
+from .task import Task, this_worker
 
 _QUOTA_BITS = 24
 
@@ -142,8 +143,15 @@ class Lanes:
         self.state.quota[:] = _slice_bits(shares >> np.arange(_QUOTA_BITS)[:, None] & 1)
         self.state.totals[:] = 0
 
-    def advance(self, passes: int = 2**62, *, never_clean: bool = False) -> bool:
+    def advance(self, passes: int, *, never_clean: bool = False) -> bool:
         return bool(kernel.run_passes(self.tables, self.rules, self.state, self._rng, never_clean, passes))
+
+    def finish(self, *, never_clean: bool = False) -> None:
+        """In slices of about a tenth of a second."""
+        graph, stop = self._task.graph, getattr(this_worker, "stop", None)
+        while not self.advance(1 + 10**7 // (graph.edges + graph.n), never_clean=never_clean):
+            if stop is not None and stop.is_set():
+                raise CancelledError
 
     def warm_up(self) -> None:
         """Replace the all-zero history of a reset by a typical one.
@@ -154,7 +162,7 @@ class Lanes:
         clean = self._task.clean_chance
         for _ in range(self._task.history_words):
             self.assign(LANES)
-            self.advance(never_clean=clean > 0)
+            self.finish(never_clean=clean > 0)
             self._swap_codewords(clean / (1 + clean))
 
     @property
@@ -166,5 +174,5 @@ def run_batch(task: Task, batch: int, frames: int, *campaign: int) -> Counts:
     lanes = Lanes(task, task.generator(*campaign, batch))
     lanes.warm_up()
     lanes.assign(frames)
-    lanes.advance()
+    lanes.finish()
     return lanes.counts

@@ -65,7 +65,7 @@ def run_patterns(task: Task, batch: Batch, keep: int) -> tuple[int, list[Failure
     if batch.exact:
         lanes.state.positions[: batch.weight] = _pattern_of_rank(batch.number, batch.weight, graph.n)
     lanes.assign(batch.frames)
-    lanes.advance(never_clean=clean > 0)
+    lanes.finish(never_clean=clean > 0)
     kept = failures[: lanes.counts.frame_errors]
     sizes = zip((kept >> 1).sum(axis=1).tolist(), graph.syndrome(kept >> 1).sum(axis=1).tolist(), strict=True)
     found = [Failure(np.flatnonzero(row & 1).tolist(), *size) for row, size in zip(kept, sizes, strict=True)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -86,3 +87,7 @@ class Task:
             return 12, max(int(math.log2(2**28 / (steps * (graph.edges + 4 * graph.n)))), 12)
         nanoseconds = (graph.edges + graph.n) * steps * (0.05 + 6 * self.request_rate) + 6 * graph.n * self.p
         return 13, min(max(int(math.log2(1e9 / nanoseconds)), 15), 25)
+
+
+#: A pool of threads sets `stop`, an Event, so that a batch that nobody waits for any more can end early.
+this_worker = threading.local()

@@ -1,6 +1,7 @@
 """Deciding whether a netlist corrects every pattern of T errors. docs/guarantees.md states the claim in full."""
 
 import logging
+import math
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from .logic import FALSE, TRUE, Logic, Query, check_deadline
 from .unroll import ONE, ZERO, Machine, Netlist, Symbol
 
 log = logging.getLogger(__name__)
+
+_FEW_PATTERNS = 20_000
 
 
 class _Cycle(NamedTuple):
@@ -194,9 +197,12 @@ class Prover:
         """Prove, bit by bit, that under `condition` no suspect holds, and give `main` each lemma.
 
         Each bit gets a solver of its own that counts errors check by check around that bit, which makes the
-        counting argument short. Returns the solver of the first bit that can be wrong.
+        counting argument short. Returns the solver of the first bit that can be wrong. Where the patterns are few,
+        one solver goes through them sooner, and this does nothing.
         """
         graph = self._graph
+        if not self._config.faulty and math.comb(graph.n, errors) <= _FEW_PATTERNS:
+            return None
         for i, (wrong, v) in enumerate(suspects):
             log.info(
                 f"T = {errors}: proving bit {i + 1} of {len(suspects)}",
