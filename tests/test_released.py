@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+from majlogic import encode, floor, generate, info
+from majlogic.codes.words import to_text
 from majlogic.cli.parser import build_parser
 from majlogic.codes import load_code
 from majlogic.fault_injection import FaultTable, read_fault_table
@@ -17,9 +19,10 @@ from majlogic.hdl import DecoderConfig, read_manifest, to_verilog
 from majlogic.hdl.emulator.registers import design_id
 from majlogic.hdl.manifest import manifest_text
 from majlogic.sim import ber, read_results
-from majlogic.synth.proofs.counterexamples import read_counterexample
+from majlogic.synth.proofs.counterexamples import read_counterexample, replay_golden
 
 FIRST = ROOT / "tests" / "released" / "0.1.0"
+SECOND = FIRST.with_name("0.2.0")
 CHANGES = FaultTable(kind="changes", probabilities=(0, 0.005, 0.002, 0.01), beyond=(0.004, 0.02))
 CORES = {
     "tabled": DecoderConfig(faults=CHANGES, pipeline=1, name="tabled"),
@@ -28,12 +31,18 @@ CORES = {
         seed=7, name="ldpc",
     ),
 }  # fmt: skip
+NEWER_CORES = {
+    "gdbf": DecoderConfig(decoder="gdbf", iterations=9, momentum=(2, 1), packets="stream", bus_width=8, name="gdbf"),
+    "gallager": DecoderConfig(decoder="gallager-b", iterations=3, encoder=True, deliver="message", name="gallager"),
+    "ecc": DecoderConfig(faults="none", interface="bare", encoder=True, deliver="message", status=True, name="ecc"),
+}
+DESIGNS = [pytest.param(folder, config, id=name) for folder, cores in ((FIRST, CORES), (SECOND, NEWER_CORES)) for name, config in cores.items()]
 
 
 def interface():
     """Each public name with its parameters, and each command with its flags. A release saves it as interface.json."""
     found = {}
-    for package in ("codes", "fault_injection", "hdl", "analysis", "synth", "sim", "cli"):
+    for package in ("codes", "fault_injection", "model", "hdl", "analysis", "synth", "sim", "cli"):
         module = importlib.import_module(f"majlogic.{package}")
         for name in module.__all__:
             value = getattr(module, name)
@@ -44,9 +53,10 @@ def interface():
     return found
 
 
-def test_names_parameters_and_flags_remain_in_their_order():
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda folder: folder.name)
+def test_names_parameters_and_flags_remain_in_their_order(release):
     today = interface()
-    for name, released in json.loads((FIRST / "interface.json").read_text()).items():
+    for name, released in json.loads((release / "interface.json").read_text()).items():
         assert [word for word in today[name] if word in released] == released, name
 
 
@@ -57,22 +67,47 @@ def test_fault_tables():
     assert (states.probabilities[0b000_111], states.probabilities[0b011_001]) == (0.05, 0.01)
 
 
-@pytest.mark.parametrize("name", CORES)
-def test_a_manifest_gives_the_same_core(name):
-    graph, config = read_manifest(FIRST / f"{name}.json")
-    assert (graph.checks, config) == (load_code("eg:2").checks, CORES[name])
-    stored, today = json.loads((FIRST / f"{name}.json").read_text()), json.loads(manifest_text(graph, config))
-    for key in ("ports", "latency", "min_latency", "beats", "graph"):
-        assert today[key] == stored[key]
+@pytest.mark.parametrize(("release", "design"), DESIGNS)
+def test_a_manifest_gives_the_same_core(release, design):
+    graph, config = read_manifest(file := release / f"{design.name}.json")
+    assert (graph.checks, config) == (load_code("eg:2").checks, design)
+    stored, today = json.loads(file.read_text()), json.loads(manifest_text(graph, config))
+    assert [key for key in stored if key != "options" and today[key] != stored[key]] == []
 
 
 @pytest.mark.icarus
-@pytest.mark.parametrize("name", CORES)
-def test_todays_core_passes_the_released_bench(name):
+@pytest.mark.parametrize(("release", "design"), DESIGNS)
+def test_todays_core_passes_the_released_bench(release, design):
     """That pins the ports, and the LFSRs with their seeds."""
-    Path("core.v").write_text(to_verilog(*read_manifest(FIRST / f"{name}.json")))
-    subprocess.run(["iverilog", "-o", "bench", FIRST / f"{name}_tb.v", "core.v"], check=True)
+    files = generate(*read_manifest(release / f"{design.name}.json"), output=".")
+    modules = [files[key] for key in ("verilog", "encoder") if key in files]
+    subprocess.run(["iverilog", "-o", "bench", release / f"{design.name}_tb.v", *modules], check=True)
     assert "PASS" in subprocess.check_output(["vvp", "bench"], text=True)
+
+
+def test_encoded_data_keeps_its_positions_and_its_codes():
+    for stored in json.loads((SECOND / "encoded.json").read_text())["codes"]:
+        graph = load_code(stored["code"], message_bits=stored["message_bits"])
+        assert (graph.digest, info(graph)["message_positions"]) == (stored["sha256"], stored["message_positions"])
+        assert to_text(encode(graph, list(map(int, stored["message"])))[0]) == stored["word"]
+
+
+def test_a_floor_file_opens_whole_and_is_topped_up():
+    shutil.copy(SECOND / "floor.jsonl", "floor.jsonl")
+    for config, eps, counts in ((DecoderConfig(decoder="bit-flip"), 0, (130, 9)), (NEWER_CORES["gdbf"], 0.05, (12, 0))):
+        before, after = (floor("eg:2", config, p=0.02, eps=eps, max_frames=n, output="floor.jsonl") for n in (1, 400))
+        assert (before["frames"], sum(row["failed"] for row in before["weights"]), after["frames"]) == (*counts, 400)
+    assert Path("floor.jsonl").read_bytes().startswith((SECOND / "floor.jsonl").read_bytes())
+
+
+def test_results_and_a_counterexample_of_the_newer_decoders():
+    shutil.copy(SECOND / "results.csv", "rates.csv")
+    for name in ("gdbf", "gallager"):
+        ber("eg:2", NEWER_CORES[name], p=0.05, eps=0.05, max_frames=3000, output="rates.csv")
+    assert [(row["n"], row["frames"]) for row in read_results("rates.csv")] == [(15, 3000), (7, 3000)]
+    stored = json.loads((SECOND / "counterexample.json").read_text())
+    result = replay_golden(SECOND / "counterexample.json", load_code("eg:2"), NEWER_CORES["gallager"])
+    assert to_text(result.word) == stored["output"] and stored["golden_fails"]
 
 
 def test_a_built_bitstream_is_still_recognised():
