@@ -24,6 +24,9 @@ log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 
+# Wide multiplexers can double the cells of a design. Beyond this size, the router then all but stalls.
+_CROWDED_LUTS = 20_000
+
 
 def synthesize(
     code: Code,
@@ -64,7 +67,9 @@ def synthesize(
             if route:
                 log.info("synthesizing it between registers")
                 top = f"{unit.name}__harness"
-                map_design(verilog + export(Harness(unit), top), top, family, work, yosys)
+                compact = family.compact * (found["luts"] > _CROWDED_LUTS)
+                routed = replace(family, command=f"{family.command} {compact}")
+                map_design(verilog + export(Harness(unit), top), top, routed, work, yosys)
                 options = [*family.device_options, "--json", "netlist.json", "--freq", "250"]
                 advice = ways_to_shrink(graph, config)
                 found |= place_and_route(target, options, work, log_file=kept / f"{prefix}nextpnr.log", advice=advice)

@@ -23,6 +23,7 @@ class Target:
     device: str | None = None
     device_options: tuple[str, ...] = ()
     luts_in_carry: int = 0
+    compact: str = ""  # the options for a mapping with fewer cells and wires
 
 
 TARGETS = {
@@ -44,6 +45,7 @@ TARGETS = {
         device="ECP5 LFE5U-85F, speed grade 6",
         device_options=("--85k", "--package", "CABGA381", "--speed", "6", "--lpf-allow-unconstrained"),
         luts_in_carry=2,
+        compact="-nowidelut",
     ),
     "xilinx": Target(
         "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf -nosrl -nodsp",

@@ -11,11 +11,11 @@ import pytest
 from support import ROOT
 
 from majlogic import encode, floor, generate, info
-from majlogic.codes.words import to_text
 from majlogic.cli.parser import build_parser
 from majlogic.codes import load_code
+from majlogic.codes.words import to_text
 from majlogic.fault_injection import FaultTable, read_fault_table
-from majlogic.hdl import DecoderConfig, read_manifest, to_verilog
+from majlogic.hdl import DecoderConfig, read_manifest
 from majlogic.hdl.emulator.registers import design_id
 from majlogic.hdl.manifest import manifest_text
 from majlogic.sim import ber, read_results
@@ -36,7 +36,11 @@ NEWER_CORES = {
     "gallager": DecoderConfig(decoder="gallager-b", iterations=3, encoder=True, deliver="message", name="gallager"),
     "ecc": DecoderConfig(faults="none", interface="bare", encoder=True, deliver="message", status=True, name="ecc"),
 }
-DESIGNS = [pytest.param(folder, config, id=name) for folder, cores in ((FIRST, CORES), (SECOND, NEWER_CORES)) for name, config in cores.items()]
+DESIGNS = [
+    pytest.param(folder, config, id=name)
+    for folder, cores in ((FIRST, CORES), (SECOND, NEWER_CORES))
+    for name, config in cores.items()
+]
 
 
 def interface():
