@@ -57,6 +57,12 @@ class Iteration:
                     yield Variable(v, degree, program.entry("variable_start", v))
             start += count
 
+    def rows_backwards(self) -> Iterator[Index]:
+        """Emits one loop, in the reverse order of `variables`."""
+        for step in self.program.loop(0, self.n):
+            place = step * -1 + (self.n - 1)
+            yield place if len(self.shape.degrees) == 1 else self.program.entry("by_degree", place)
+
     def prepare_gates(self) -> None:
         program, checks = self.program, self.shape.checks
         if self._on_edges:
@@ -95,15 +101,29 @@ class Iteration:
 
         return against
 
-    def may_flip(self, row: Index) -> Bits:
-        """Fresh draws: each lane is set with the flip probability, which is built up from its lowest binary digit."""
+    def flip_chooser(self) -> Callable[[Index, Bits], Bits]:
+        """A function that keeps each of a row's `winners` with the flip probability.
+
+        A row has few winners, so one row of draws serves until some lane needs a second. No draw is used twice.
+        """
         limit, scale = self.config.flip_probability.as_integer_ratio()
-        allowed = ONE if scale == 1 else ZERO
-        for i in range(scale.bit_length() - 1):
-            allowed = allowed | self._random() if limit >> i & 1 else allowed & self._random()
-        if self.shape.traced:
-            self.program.rows("flip_draws", self.n)[row] = allowed
-        return allowed
+        program, held = self.program, self.program.registers(2)
+        allowed, unused = 0, 1
+
+        def choose(row: Index, winners: Bits) -> Bits:
+            if scale == 1:
+                return winners
+            with program.if_any(winners & ~held[unused]):
+                draws = ZERO  # The probability is built up from its lowest binary digit.
+                for i in range(scale.bit_length() - 1):
+                    draws = draws | self._random() if limit >> i & 1 else draws & self._random()
+                held[allowed], held[unused] = draws, ONE
+            held[unused] &= ~winners
+            if self.shape.traced:
+                program.rows("flip_draws", self.n)[row] = held[allowed]
+            return winners & held[allowed]
+
+        return choose
 
     def _random(self) -> Bits:
         """An SFC64 generator in each 64-bit word."""

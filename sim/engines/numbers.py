@@ -37,18 +37,13 @@ def add(a: Number, b: Number) -> list[Bits]:
     return [*total, carry]
 
 
-def equal(a: Number, b: Number) -> Bits:
-    differ = ZERO
+def compare(a: Number, b: Number) -> tuple[Bits, Bits]:
+    """a > b, and a ≥ b."""
+    greater = unequal = ZERO
     for x, y in zip(a, b, strict=True):
-        differ |= x ^ y
-    return ~differ
-
-
-def maximum(a: Number, b: Number) -> list[Bits]:
-    greater, differences = ZERO, [x ^ y for x, y in zip(a, b, strict=True)]
-    for x, differ in zip(a, differences, strict=True):
-        greater = differ.select(x, greater)
-    return [y ^ (differ & greater) for y, differ in zip(b, differences, strict=True)]
+        differ = x ^ y
+        greater, unequal = differ.select(x, greater), unequal | differ
+    return greater, greater | ~unequal
 
 
 def lookup(table: Sequence[int], index: Number, width: int) -> list[Bits]:
