@@ -9,9 +9,9 @@ from typing import Any
 
 from ...model.orders import SAME
 from .lanes import any_set, cached, count_set, load, run_emitted, splat, store
-from .primitives import at_least, get_bit, increment, list_lanes, routine, select
+from .primitives import at_least, get_bit, increment, inline, list_lanes, routine, select
 from .sources import draw_requests, take_words
-from .state import BUSY, COUNTED, DONE, LOADED, Rules, State, Tables
+from .state import BUSY, COUNTED, DONE, LOADED, Array, Rules, State, Tables
 
 
 @routine
@@ -47,13 +47,21 @@ def _follow_traps(s: State, late: Any) -> None:
         store(s.trapped, v, late & (load(s.trapped, v) | (load(s.word, v) ^ load(s.sent, v))))
 
 
+@inline
+def _errors(rules: Rules, word: Array, sent: Array, v: int) -> Any:
+    return load(word, v) if rules.order == SAME else load(word, v) ^ load(sent, v)
+
+
 @routine
 def _count_errors(t: Tables, rules: Rules, s: State, done: Any, failing: Any) -> None:
     word, sent, count, totals = s.word, s.sent, s.count, s.totals
     count[:] = 0
     ones = twos = fours = wrong = splat(False)
-    for v in t.delivered:
-        carry = done & (load(word, v) if rules.order == SAME else load(word, v) ^ load(sent, v))
+    delivered, first = t.delivered, 0
+    while first < len(delivered) and not any_set(done & _errors(rules, word, sent, delivered[first])):
+        first += 1  # After a good decoder, most passes have nothing to count.
+    for v in delivered[first:]:
+        carry = done & _errors(rules, word, sent, v)
         wrong |= carry
         ones, carry = ones ^ carry, ones & carry
         twos, carry = twos ^ carry, twos & carry
