@@ -1,6 +1,7 @@
 """Rows of cells from text as people type it and spreadsheets save it."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..errors import InputError, warn
@@ -8,6 +9,7 @@ from ..errors import InputError, warn
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|DIV/0!|[A-Z]{3,7}!)")
 # "5%" and "#DIV/0!" are cells that are no numbers, and must not pass for comments.
 _COMMENT = re.compile(rf"(?!{_SPREADSHEET_ERROR.pattern})#|//|(?<![\d.])%")
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # Markdown's
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", re.ASCII)
@@ -37,6 +39,7 @@ def is_number(cell: str) -> bool:
 def strip_comments(text: str) -> str:
     """The same lines, without comments and invisible marks."""
     text = _BLOCK_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text.translate(_TIDY))
+    text = _FENCE.sub("", text)
     if not any(mark in text for mark in "#%/"):
         return text
     return "\n".join(_COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))
@@ -71,11 +74,15 @@ def _cells(content: str) -> list[str]:
 
 
 def drop_title(lines: list[Line], source: object) -> list[Line]:
-    for index, line in enumerate(lines):
-        if not is_title(line.cells):
-            return lines[index:]
-        warn(f"{source}: line {line.number} is taken as a title, and skipped")
-    return []
+    return skip_titles(lines, len(list(takewhile(is_title, (line.cells for line in lines)))), source)
+
+
+def skip_titles(lines: list[Line], count: int, source: object) -> list[Line]:
+    if count:
+        first, last = lines[0].number, lines[count - 1].number
+        which = f"line {first} is" if first == last else f"lines {first} to {last} are"
+        warn(f"{source}: {which} taken as a title, and skipped")
+    return lines[count:]
 
 
 def is_title(cells: list[str]) -> bool:

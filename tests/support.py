@@ -112,6 +112,7 @@ RETYPINGS = {
     "utf-16-be": lambda text: text.encode("utf-16-be"),
     "title": lambda text: ("My file, version 2\n" + text).encode(),
     "comments": lambda text: ("# é\n" + text.replace("\n", " # note\n% more\n")).encode("latin-1"),
+    "fenced": lambda text: f"```text\n{text}\n```\n".encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "semicolons": lambda text: text.replace(" ", ";").replace("\n", ";;\n").encode(),

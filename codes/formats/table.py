@@ -1,15 +1,15 @@
 """Text as a table. A cell is a number, a mark for a zero block, several shifts joined by &, or empty."""
 
 import re
-from itertools import chain
+from itertools import chain, takewhile
 
 from ...errors import InputError
-from ..text import QUOTES, Line, is_number, is_title, strip_comments
+from ..text import QUOTES, Line, is_number, is_title, skip_titles, strip_comments
 from .reading import Reading
 
 ZERO_BLOCK = "-"
 
-_MARK = re.compile(r"-{1,3}|nan|na|none|null|-inf", re.IGNORECASE)
+_MARK = re.compile(r"-{1,3}|nan|n/?a|none|null|-inf", re.IGNORECASE)
 _PLAIN = re.compile(r"[0-9 \n-]*")
 _RULE = re.compile(r"(?=.*(?:[-=_]{4}|[|+].*---|\\hline))(?:[-=_|+:\s]|\\hline)*")
 _GROUP = re.compile(r'"[^"]*"|\([^()]*\)|\[[^][]*\]|\{[^{}]*\}')
@@ -40,16 +40,17 @@ def join_shifts(content: str) -> str:
 
 def read_table(text: str, reading: Reading) -> list[Line]:
     text = strip_comments(text)
-    numbered = [(number, raw) for number, raw in enumerate(text.split("\n"), 1) if raw]
+    texts = {number: raw for number, raw in enumerate(text.split("\n"), 1) if raw}
     if _PLAIN.fullmatch(text):
-        return [Line(number, cells) for number, raw in numbered if (cells := raw.split())]
-    raws = {number: _flatten(raw) for number, raw in numbered if not _RULE.fullmatch(raw)}
+        return [Line(number, cells) for number, raw in texts.items() if (cells := raw.split())]
+    raws = {number: _flatten(raw) for number, raw in texts.items() if not _RULE.fullmatch(raw)}
     # Titles are found first, since their punctuation must not choose the separator.
     rough = [
         Line(number, [tidy_cell(cell) for cell in re.findall(r"[^\s,;]+", raw.replace(" & ", " "))])
         for number, raw in raws.items()
     ]
     kept = [line.number for line in drop_titles([line for line in rough if line.cells], reading)]
+    _refuse_bracketed_ones([texts[number] for number in kept])
     body = [raws[number] for number in kept]
     if len(body) == 1 and re.search(r"\d[ ,]+-?\d.*;.*\d[ ,]+-?\d", body[0]) and reading.lift is None:
         body = body[0].strip("; \t").split(";")  # MATLAB's rows, without the brackets
@@ -62,6 +63,12 @@ def read_table(text: str, reading: Reading) -> list[Line]:
 
 def tidy_cell(cell: str) -> str:
     return cell if cell.isdigit() else re.sub(r"(?<=\d)[+/|](?=\d)", "&", cell)
+
+
+def _refuse_bracketed_ones(raws: list[str]) -> None:
+    groups = {group for raw in raws if not _WHOLE_LINE.fullmatch(raw) for group in re.findall(r"\(([^()]*)\)", raw)}
+    if groups and all(re.fullmatch(r"\s*1([.,]0+)?\s*", group) for group in groups):
+        raise InputError("(1) could be a spreadsheet's -1, which is a zero block, or a shift of 1; write -1 or 1")
 
 
 def _flatten(raw: str) -> str:
@@ -138,11 +145,11 @@ def _has_decimal_commas(rows: list[list[str]], reading: Reading) -> bool:
 
 
 def drop_titles(lines: list[Line], reading: Reading) -> list[Line]:
-    for index, line in enumerate(lines):
-        if not _is_title(trimmed(line.cells), [trimmed(other.cells) for other in lines[index + 1 : index + 3]]):
-            return lines[index:]
-        reading.note(f"line {line.number} is taken as a title, and skipped")
-    return []
+    def titled(index: int) -> bool:
+        first, *below = (trimmed(line.cells) for line in lines[index : index + 3])
+        return _is_title(first, below)
+
+    return skip_titles(lines, len(list(takewhile(titled, range(len(lines))))), reading.source)
 
 
 def _is_title(cells: list[str], below: list[list[str]]) -> bool:
@@ -153,7 +160,8 @@ def _is_title(cells: list[str], below: list[list[str]]) -> bool:
     widths = set(map(len, below))
     if len(widths) == 1 and all(is_data(cell) or cell in words for row in below for cell in row):
         (width,) = widths
-        symbols = len(set(words)) < len(words) or all(len(word) < 3 for word in words)
+        short = all(len(word) < 3 or word.lower().startswith(("inf", "+inf")) for word in words)
+        symbols = short or len(set(words)) < len(words) or "-1" in cells
         if len(cells) == width > len(words) and symbols:
             return False
         if len(cells) - len(words) == width > 2 and all(map(is_data, cells[-width:])):

@@ -110,6 +110,7 @@ BASES = {
     "-1 &": lambda b: spell(b, "-1", "&"),
     "dash +": lambda b: spell(b, "-", "+"),
     "en dash ,": lambda b: spell(b, "–", ","),
+    "n/a, csv": lambda b: spell(b, "n/a", "+", ","),
     "NaN, csv": lambda b: spell(b, "NaN", "+", ","),
     "empty, csv": lambda b: spell(b, "", "&", ","),
     "empty, semicolons": lambda b: spell(b, "", " ", ";"),
@@ -271,6 +272,9 @@ def test_stored_arrays_may_hold_pairs_or_nan():
         ("2 4\n1 2\n2 3 4\n", {}, "--format sized or --format adjacency"),
         ("3 7\n1 1 1 0 1 0 0\n1 1 0 1 0 1 0\n", {}, "sizes 3 7 do not fit"),
         ("1 x 2 x\n0 1 2 3\n3 2 1 0\n", {"lift": 5}, "line 1: 'x'"),
+        ("inf,1,-1,3\n0,1,2,3\n3,2,1,0\n", {"lift": 5}, "line 1: 'inf'"),
+        ("zero 1 -1 3\n0 1 2 3\n3 2 1 0\n", {"lift": 5}, "line 1: 'zero'"),
+        ("0,(1),2\n(1),1,3\n", {"lift": 5}, "a zero block, or a shift of 1"),
         ("0&5 1\n", {"lift": 5}, "same shift twice"),
         ("3,0;2,0\n1,0;4,0\n", {"lift": 5}, "decimal comma, or two shifts"),
         ("1 2 3\nrow two: 4 5\nrow three: 6\n", {}, "no known format.*alist"),
@@ -283,6 +287,13 @@ def test_what_cannot_be_known_is_refused(content, options, message):
     with pytest.raises(InputError, match=message):
         read(content, **options)
     assert not Path("ran").exists()
+
+
+def test_a_title_of_several_lines_gives_one_warning():
+    with pytest.warns(MajlogicWarning) as caught:
+        assert read("My code\n\nSecond try\n1 1 0\n0 1 1\n").checks == ((0, 1), (1, 2))
+    (warning,) = caught
+    assert "lines 1 to 3 are taken as a title" in str(warning.message)
 
 
 def test_options_settle_two_readings():
