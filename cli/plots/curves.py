@@ -12,7 +12,19 @@ from ...errors import InputError, check_choice
 from ...files import PathLike, read_bytes
 from ...sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
 from ...sim.campaigns.results import read_results
-from .drawing import COLOURS, MARKERS, P_LABEL, Line2D, Patch, column, image_format_of, literal, new_figure, save
+from .drawing import (
+    COLOURS,
+    MARKERS,
+    P_LABEL,
+    Line2D,
+    Patch,
+    column,
+    image_format_of,
+    literal,
+    new_figure,
+    save,
+    set_log_x,
+)
 
 Rows = list[dict[str, Any]]
 
@@ -67,11 +79,7 @@ def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str
         legend.append(
             (Line2D([], [], color="0.3", marker="v", fillstyle="none", linestyle=""), "no errors: upper bound")
         )
-    positive = [row[x] for row in rows if row[x] > 0]
-    if len(positive) == len(rows):
-        axes.set_xscale("log")
-    elif positive:  # a logarithmic axis that has room for 0
-        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(min(positive))), linscale=0.4)
+    set_log_x(axes, column(rows, x))
     axes.set(yscale="log", ylabel={"ber": "bit error rate", "fer": "frame error rate"}[metric])
     axes.set_xlabel(P_LABEL if x == "p" else r"gate failure probability $\varepsilon$")
     axes.set_title(literal(", ".join(shared)), fontsize="medium", wrap=True)

@@ -1,7 +1,9 @@
 """The look that all pictures share, and how they are saved."""
 
 import io
+import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure as Figure
 from matplotlib.lines import Line2D as Line2D
 from matplotlib.patches import Patch as Patch
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -51,6 +54,23 @@ def new_figure(panels: int = 1) -> tuple[Figure, list[Any]]:
         panel.grid(color="0.88", linewidth=0.6)
         panel.set_axisbelow(True)
     return figure, axes
+
+
+def set_log_x(axes: Any, values: Sequence[float]) -> None:
+    """A logarithmic axis for these probabilities, with room for 0, and with labels that do not collide."""
+    if not (positive := [value for value in values if value > 0]):
+        return
+    low, high = min(positive), max(positive)
+    if len(positive) < len(values):
+        linear = 10.0 ** math.floor(math.log10(low))
+        axes.set_xscale("symlog", linthresh=linear, linscale=0.4)
+        axes.set_xlim(-0.3 * linear, 1.3 * high)
+        return
+    axes.set_xscale("log")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    if high < 200 * low:
+        axes.xaxis.set_major_locator(MaxNLocator(6) if low < high < 6 * low else LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
 
 
 def save(figure: Figure, path: PathLike) -> Path:

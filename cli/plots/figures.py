@@ -10,7 +10,7 @@ from ...codes import load_code
 from ...errors import check_choice, check_integer
 from ...files import PathLike
 from . import measurements
-from .drawing import COLOURS, IMAGE_FORMATS, P_LABEL, Figure, column, key, new_figure, save
+from .drawing import COLOURS, IMAGE_FORMATS, P_LABEL, Figure, column, key, new_figure, save, set_log_x
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +30,7 @@ def _ber_bounds() -> Figure:
                 axes.loglog(p[::6], column(rows, "worst")[::6], ".", color=colour, markersize=4)
         keys += [key(rf"paper's bound, $\varepsilon$ = {eps:g}", linestyle=style) for eps, style in styles.items()]
         axes.legend(handles=[*keys, key("exact worst case", linestyle="", marker=".")], fontsize="small")
+        set_log_x(axes, p.tolist())
         axes.set(xlabel=P_LABEL, ylabel="bit error rate", title=f"{title} planes, OS-MAJ under GOS")
     return figure
 

@@ -10,7 +10,7 @@ from ...model.config import DecoderConfig
 from ...model.traits import DECODERS
 from ...sim.campaigns.sweep import ber
 from .curves import draw_curve
-from .drawing import COLOURS, MARKERS, P_LABEL, Figure, column, key, new_figure
+from .drawing import COLOURS, MARKERS, P_LABEL, Figure, column, key, new_figure, set_log_x
 
 _PLAIN_GDBF = DecoderConfig(decoder="gdbf", momentum=(0,), flip_probability=1, iterations=100)
 _DECODERS = {**{name: DecoderConfig(decoder=name) for name in DECODERS}, "plain GDBF, 100 iterations": _PLAIN_GDBF}
@@ -39,6 +39,7 @@ def codeword_orders(max_frames: int) -> Figure:
     band = axes.fill_between(
         p, *interval, color="0.85", linewidth=0, zorder=0.8, label="the paper's interval (Lemma 3)"
     )
+    set_log_x(axes, p.tolist())
     axes.legend(handles=[*keys, key("exact rates"), band], fontsize="small", loc="lower right")
     axes.set(
         xlabel=P_LABEL,
@@ -64,7 +65,8 @@ def decoders(max_frames: int) -> Figure:
         draw_curve(axes, rows, "p", "fer", color=colour, marker=marker)
         keys.append(key(label, color=colour, marker=marker, linestyle=":"))
     axes.legend(handles=keys, fontsize="small", loc="lower right")
-    axes.set(xscale="log", yscale="log", xlabel=P_LABEL, ylabel="frame error rate")
+    set_log_x(axes, points.tolist())
+    axes.set(yscale="log", xlabel=P_LABEL, ylabel="frame error rate")
     axes.set_title("Tanner's (155,64) code, without gate faults")
     return figure
 
@@ -79,7 +81,7 @@ def faults_help(max_frames: int) -> Figure:
             axes.axhline(rows[0]["fer"] or rows[0]["fer_high"], color=colour, linewidth=0.8)
             keys.append(key(label, color=colour, marker=marker, linestyle=":"))
     axes.legend(handles=[*keys, key("without faults", linewidth=0.8)], fontsize="small", loc="center left")
-    axes.set_xscale("symlog", linthresh=1e-4, linscale=0.4)
+    set_log_x(axes, points)
     axes.set(yscale="log", xlabel=r"gate failure probability $\varepsilon$", ylabel="frame error rate")
     axes.set_title("GOS faults shake decoders out of trapping sets\n(155,64) code, $p$ = 0.01, random codewords")
     return figure
