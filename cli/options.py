@@ -85,14 +85,26 @@ def add_sweep(parser: argparse.ArgumentParser, *, single: tuple[str, ...] = ()) 
             )
 
 
-def add_campaign(parser: argparse.ArgumentParser, frames: int, scope: str) -> None:
-    parser.add_argument(
-        "--order", default="random", metavar="random|same|alternate", help="the codewords (default: random)"
-    )
-    words = f"words {scope} (default: 1e{len(str(frames)) - 1})"
-    parser.add_argument("--max-frames", type=whole, default=frames, metavar="N", help=words)
-    parser.add_argument("--workers", type=whole, metavar="N", help="cores to use (default: all)")
-    parser.add_argument("--cluster", metavar="ADDRESS", help="run on the Dask scheduler at this address")
+def add_campaign(parser: argparse.ArgumentParser, *, direct: bool) -> None:
+    """A `direct` campaign has limits for each point, and a choice of engines."""
+    add = parser.add_argument
+    add("--order", default="random", metavar="random|same|alternate", help="the codewords (default: random)")
+    frames, words = (10**7, "for each point (default: 1e7)") if direct else (10**8, "in all (default: 1e8)")
+    add("--max-frames", type=whole, default=frames, metavar="N", help=f"words {words}")
+    if direct:
+        add(
+            "--max-errors",
+            type=whole,
+            default=0,
+            metavar="N",
+            help="frame errors for each point (default: 0, no limit)",
+        )
+        add("--target-fer", type=number, metavar="X", help="skip every p below the first whose FER is under X")
+    add("--workers", type=whole, metavar="N", help="cores to use (default: all)")
+    if direct:
+        add("--engine", default="fast", metavar="fast|rtl|board", help="(default: fast)")
+        add("--port", metavar="DEVICE", help="the board's serial port")
+    add("--cluster", metavar="ADDRESS", help="run on the Dask scheduler at this address")
 
 
 def add_degrees(parser: argparse.ArgumentParser) -> None:

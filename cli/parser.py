@@ -155,13 +155,7 @@ def _add_rate_commands(commands: Any) -> None:
     )  # fmt: skip
     add_code(p)
     add_sweep(p)
-    add_campaign(p, 10**7, "for each point")
-    p.add_argument(
-        "--max-errors", type=whole, default=0, metavar="N", help="frame errors for each point (default: 0, no limit)"
-    )
-    p.add_argument("--target-fer", type=number, metavar="X", help="skip every p below the first whose FER is under X")
-    p.add_argument("--engine", default="fast", metavar="fast|rtl|board", help="(default: fast)")
-    p.add_argument("--port", metavar="DEVICE", help="the board's serial port")
+    add_campaign(p, direct=True)
     p.add_argument("-o", "--output", metavar="CSV", help="append results here; a rerun tops them up")
     add_design(p)
 
@@ -171,7 +165,7 @@ def _add_rate_commands(commands: Any) -> None:
     )  # fmt: skip
     add_code(p)
     add_sweep(p, single=("--eps",))
-    add_campaign(p, 10**8, "in all")
+    add_campaign(p, direct=False)
     p.add_argument("-o", "--output", metavar="FILE", help="append counts here; a rerun tops them up")
     add_design(p)
 
@@ -184,7 +178,7 @@ def _add_rate_commands(commands: Any) -> None:
     )
     add_code(p)
     add_sweep(p, single=("-p", "--eps"))
-    add_campaign(p, 10**8, "in all")
+    add_campaign(p, direct=False)
     add_folder(p, "tune")
     add_design(p)
 

@@ -115,13 +115,15 @@ class PacketEnds(wiring.Component):
         if self._one_beat:
             push, is_last = self.beat, self.ends_packet
         else:
-            open_word, closing = Signal(), Signal()
+            open_word = Signal()
+            closing = Signal()
             boundary = self.beat & (self.fills_word | self.ends_packet)
             with m.If(boundary):
                 m.d.sync += open_word.eq(~self.ends_packet)
             m.d.sync += closing.eq(self.beat & self.fills_word & self.ends_packet)
             push, is_last = closing | (boundary & open_word), closing | ~self.fills_word
-        queue, held = Signal(self._depth), Signal(range(self._depth + 1))  # the newest entry is bit 0
+        queue = Signal(self._depth)  # the newest entry is bit 0
+        held = Signal(range(self._depth + 1))
         with m.If(push):
             m.d.sync += queue.eq(Cat(is_last, queue))
         m.d.sync += held.eq(held + push - self.word_left)

@@ -82,7 +82,7 @@ def test_each_command_prints_one_json_value_or_text(cli, words, keys):
         ("ber pg:2 -p 0.1 --eps 0 -o .", "not a regular file"),
         ("plot none.csv -o a.png", "cannot read"),
         ("plot none.csv -o a.gif", ".png, .svg or .pdf"),
-        ("tune pg:2 -p 0.1 --decoder bit-flip", "give --decoder gdbf"),
+        ("tune pg:2 -p 0.1 --eps 0 --decoder bit-flip", "give --decoder gdbf"),
         ("floor pg:2 -p 0.1 --injector external", "no source"),
         ("decode pg:2", "WORDS, or --replay"),
         ("guarantee --degrees 3,6", "--girth"),

@@ -175,7 +175,7 @@ def test_ctrl_c_inside_the_solver_is_an_interrupt_and_no_verdict():
     """Twenty pigeons in nineteen holes keep the solver busy for good."""
     script = """
 import os, signal, subprocess, time
-from majlogic.synth.logic import Logic, Query
+from majlogic.synth.proofs.logic import Logic, Query
 signal.signal(signal.SIGINT, signal.default_int_handler)
 logic = Logic()
 query = Query(logic, time.monotonic() + 60)
