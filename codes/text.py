@@ -36,10 +36,14 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def without_marks(text: str) -> str:
+    """The same lines, without invisible marks and Markdown's fences, and with one kind of dash."""
+    return _FENCE.sub("", text.translate(_TIDY))
+
+
 def strip_comments(text: str) -> str:
-    """The same lines, without comments and invisible marks."""
-    text = _BLOCK_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text.translate(_TIDY))
-    text = _FENCE.sub("", text)
+    """The same lines, without comments and marks."""
+    text = _BLOCK_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), without_marks(text))
     if not any(mark in text for mark in "#%/"):
         return text
     return "\n".join(_COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))

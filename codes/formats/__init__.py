@@ -12,7 +12,7 @@ from ...files import PathLike, decode_text, read_bytes
 from ..graph import MAX_NODES, TannerGraph
 from . import binary, labelled, matlab, workbook
 from .layouts import LAYOUTS, read_lines
-from .literals import find_matrix
+from .programs import find_matrix
 from .reading import ORIENTATIONS, Reading, UnknownFormat
 from .table import read_table
 
@@ -26,7 +26,8 @@ _BINARY = {
 _LABELLED = {"mtx": labelled.read_matrix_market, "octave": labelled.read_octave}
 FORMATS = (*LAYOUTS, *_LABELLED, *_BINARY)
 
-OWN_JSON = re.compile(r'"format"\s*:\s*"majlogic-|"format_version"')
+#: Our files name their format, but for a report, which has a version and cell counts.
+OWN_JSON = re.compile(r'"format"\s*:\s*"majlogic-|"format_version".*"(flip_flops|min_latency)"', re.DOTALL)
 
 
 def read_code(

@@ -42,13 +42,17 @@ def _check_entries(entries: list[Row], width: int, m: int, n: int) -> None:
 
 def read_matrix_market(text: str, reading: Reading) -> TannerGraph:
     """Check and tidy the text here, where line numbers are known; SciPy then interprets it."""
-    reading.refuse_lift("mtx")
     reading.refuse_variable("mtx")
     banner = _BANNER.search(text)
     words = re.findall(r"[a-z-]+", banner[1].lower()) if banner else []
     if not banner or len(words) < 4 or words[1] not in ("coordinate", "array"):
         raise InputError("the banner must read like '%%MatrixMarket matrix coordinate integer general'")
     _, layout, field, symmetry = words[:4]
+    if layout == "coordinate" and reading.lift is not None:
+        raise InputError(
+            "an entry that a coordinate file leaves out could be a shift of 0 or a zero block; "
+            "drop --lift if it is H itself, or save the shifts as an array, with -1 for a zero block"
+        )
     if field == "complex" or symmetry not in ("general", "symmetric"):
         raise InputError(f"a {field} {symmetry} matrix is not binary; give a real, integer or pattern one")
     if (over := _FIELD.search(text)) and over[1] not in ("2", "2^1"):

@@ -1,18 +1,19 @@
 """Which layout a table of numbers has. A layout is chosen on evidence, and a damaged file gets that reader's error."""
 
+import re
 from collections.abc import Callable
 
 from ...errors import InputError
 from ..graph import TannerGraph
 from ..text import Line, Row, is_number
-from . import adjacency, alist, grids, pairs, standards
+from . import adjacency, alist, dvb, grids, nr, pairs
 from .reading import Reading, UnknownFormat
 from .table import is_data, trimmed
 
 _OF_CELLS: dict[str, Callable[[list[Line], Reading], TannerGraph]] = {
     "qc": grids.read_qc,
     "base": grids.read_base,
-    "nr": standards.read_nr,
+    "nr": nr.read_nr,
     "dense": grids.read_dense,
     "csv": grids.read_dense,
 }
@@ -23,7 +24,7 @@ _OF_INDICES: dict[str, Callable[[list[Row], Reading], TannerGraph]] = {
     "adjacency1": adjacency.read_adjacency,
     "sized": adjacency.read_sized,
     "pairs": pairs.read_pairs,
-    "dvb": standards.read_dvb,
+    "dvb": dvb.read_dvb,
 }
 LAYOUTS = (*_OF_CELLS, *_OF_INDICES)
 
@@ -54,6 +55,8 @@ def _check_cells(lines: list[Line], cells: set[str]) -> None:
         return
     found = [(line, cell) for line in lines for cell in line.cells if cell in strangers]
     line, cell = found[0]
+    if len(found) > 1 and all(re.fullmatch(r"(0x|\d*'h)?[0-9a-f]+", word, re.IGNORECASE) for word in strangers):
+        raise InputError(f"line {line.number}: entries such as {cell[:20]!r} seem to be hex; write them in decimal")
     widths = {len(other.cells) for other in lines}
     if len(lines) > 1 and len(line.cells) > 1 and (len(found) == 1 or (len(widths) == 1 and len(strangers) == 1)):
         raise InputError(f"line {line.number}: {cell[:20]!r} is not a whole number, nor - for a zero block")
@@ -62,7 +65,7 @@ def _check_cells(lines: list[Line], cells: set[str]) -> None:
 
 def _grid_layout(lines: list[Line], cells: set[str], reading: Reading) -> str | None:
     """None for lines of plain indices."""
-    if standards.is_nr_table(lines):
+    if nr.is_nr_table(lines):
         return "nr"
     widths = [len(trimmed(line.cells)) for line in lines]
     rectangular = len(set(widths)) == 1
@@ -142,6 +145,6 @@ def _index_layout(rows: list[Row]) -> str:
     # Lists never repeat an index; a grid of field elements or a mistyped 0/1 grid is full of repeats.
     if len(set(widths)) == 1 and any(adjacency.has_repeats(row.values) for row in rows):
         return "dense"
-    if standards.dvb_length(rows) and sum(widths) < max(max(row.values) for row in rows):
+    if dvb.dvb_length(rows) and sum(widths) < max(max(row.values) for row in rows):
         raise InputError("it looks like a DVB-S2 address table, which lists alone do not prove; give --format dvb")
     return "adjacency"

@@ -7,6 +7,7 @@ variable's name, it writes that variable in NumPy's format, or in SciPy's if it 
 import io
 import json
 import sys
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -39,13 +40,24 @@ def _open_hdf5(data: bytes) -> dict[str, Any]:
     }
 
 
+def _describe_each(data: bytes) -> list[tuple[str, tuple[int, ...], str]]:
+    """SciPy cannot describe a `string` or other object, so a file that holds one is taken a variable at a time."""
+    with suppress(TypeError):
+        return list(scipy.io.whosmat(io.BytesIO(data)))
+    described: list[Any] = []
+    for name, alone in scipy.io.matlab.varmats_from_mat(io.BytesIO(data)):
+        with suppress(TypeError):
+            described += scipy.io.whosmat(alone) if name else []
+    return described
+
+
 def list_variables(data: bytes) -> dict[str, Any]:
     if not data.startswith(b"MATLAB 7.3"):
         # A sparse logical matrix is listed as logical.
         return {
             name: (shape, () if kind in ("sparse", "logical") else shape)
-            for name, shape, kind in scipy.io.whosmat(io.BytesIO(data))
-            if kind.startswith(_NUMBERS)
+            for name, shape, kind in _describe_each(data)
+            if kind.startswith(_NUMBERS) and not name.startswith("__")
         }
     found = {}
     for name, item in _open_hdf5(data).items():

@@ -1,6 +1,6 @@
 """What the user said about a file, and the choices that every reader makes the same way."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from ...errors import InputError, warn
@@ -98,17 +98,23 @@ class Reading:
 
     def _choose(self, shapes: Mapping[str, tuple[int, ...]]) -> str:
         listing = ", ".join(f"{name!r} ({'×'.join(map(str, shape))})" for name, shape in shapes.items())
+
+        def called(wanted: str, names: Collection[str]) -> list[str]:
+            """A field may go by the end of its path."""
+            return [wanted] if wanted in names else [name for name in names if name.endswith(f".{wanted}")]
+
         if self.variable is not None:
-            if self.variable not in shapes:
-                raise InputError(f"no matrix named {self.variable!r}; the file holds {listing or 'none'}")
-            return self.variable
+            if len(named := called(self.variable, shapes)) != 1:
+                problem = "several matrices are" if named else "no matrix"
+                raise InputError(f"{problem} named {self.variable!r}; the file holds {listing or 'none'}")
+            return named[0]
         matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
         candidates = matrices or list(shapes)
         if len(candidates) == 1:
             return candidates[0]
-        if "H" in candidates:
-            self.note(f"read 'H' of {listing}; --variable chooses another")
-            return "H"
+        if len(named := called("H", candidates)) == 1:
+            self.note(f"read {named[0]!r} of {listing}; --variable chooses another")
+            return named[0]
         if not candidates:
             raise InputError("no numeric matrix in it; save H as a variable of its own")
         raise InputError(f"several variables could be H: {listing}; choose one with --variable")

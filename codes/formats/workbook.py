@@ -1,6 +1,7 @@
 """Excel workbooks. A sheet counts as a variable."""
 
 import io
+import re
 import zipfile
 from typing import Any
 
@@ -15,6 +16,10 @@ from .table import drop_titles, join_shifts, read_table, tidy_cell, trimmed, wit
 
 MAX_CELLS = 16_000_000
 
+# Writers that cannot calculate ask for it to be done on opening. A program that has done it drops the request.
+_NOT_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"|calcMode="manual"')
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+
 
 def read_workbook(data: bytes, reading: Reading) -> TannerGraph:
     import openpyxl
@@ -23,18 +28,26 @@ def read_workbook(data: bytes, reading: Reading) -> TannerGraph:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(f"it unpacks to more than {MAX_FILE_BYTES >> 20} MB; use a sparse format")
-        values, formulas = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached) for cached in (True, False)
+            is_calculated = not _NOT_CALCULATED.search(archive.read("xl/workbook.xml"))
+            has_formulas = any(_FORMULA.search(archive.read(part)) for part in archive.namelist() if "sheet" in part)
+        values, written = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored) for stored in (True, False)
         )
-        sheets = {sheet.title: lines for sheet in values.worksheets if (lines := without_margins(_lines(sheet)))}
-        name = reading.choose({name: (len(rows), max(len(row.cells) for row in rows)) for name, rows in sheets.items()})
-        if any("" in line.cells for line in sheets[name]) or len(sheets[name]) < sheets[name][-1].number:
-            _check_formulas(values[name], formulas[name])
+        sheets = _sheets(values)
+        # A sheet of formulas without values looks empty, so sizes are taken from what is written.
+        spans = _sheets(written) if has_formulas else sheets
+        name = reading.choose({name: (len(rows), len(rows[0].cells)) for name, rows in spans.items() if rows})
+        if has_formulas:
+            _check_formulas(values[name], written[name], is_calculated, reading)
     lines = sheets[name]
     if all(len(line.cells) == 1 for line in lines):  # a text file, pasted into one column
         return read_lines(read_table("\n".join(line.cells[0] for line in lines), reading), reading)
     lines = [Line(number, [tidy_cell(join_shifts(cell)) for cell in cells]) for number, cells in lines]
     return read_lines(without_margins(drop_titles(lines, reading)), reading)
+
+
+def _sheets(book: Any) -> dict[str, list[Line]]:
+    return {sheet.title: without_margins(_lines(sheet)) for sheet in book.worksheets}
 
 
 def _lines(sheet: Any) -> list[Line]:
@@ -56,10 +69,17 @@ def _text(value: object) -> str:
     return "" if value is None else str(int(value) if isinstance(value, bool) else value)
 
 
-def _check_formulas(values: Any, formulas: Any) -> None:
-    """A formula that was never calculated would pass for an empty cell."""
-    formulas.reset_dimensions()
-    for cached, written in zip(values.iter_rows(), formulas.iter_rows(), strict=False):
-        for value, formula in zip(cached, written, strict=False):
-            if formula.data_type == "f" and value.value is None and value.data_type == "n":
-                raise InputError(f"the formula in {formula.coordinate} has no value yet; open and save the workbook")
+def _check_formulas(values: Any, written: Any, is_calculated: bool, reading: Reading) -> None:
+    """A formula that was never calculated has no value, or the 0 that its writer stores for every formula."""
+    results: dict[str, Any] = {}
+    for stored_row, written_row in zip(values.iter_rows(), written.iter_rows(), strict=True):
+        pairs = zip(stored_row, written_row, strict=True)
+        results |= {cell.coordinate: stored for stored, cell in pairs if cell.data_type == "f"}
+    empty = [place for place, stored in results.items() if stored.value is None and stored.data_type == "n"]
+    zeros = [place for place, stored in results.items() if stored.value == 0]
+    only_zeros = len(zeros) == len(results)
+    cure = "open the workbook in a spreadsheet program, recalculate it, and save it"
+    if unknown := empty or zeros * (only_zeros and not is_calculated):
+        raise InputError(f"the formula in {unknown[0]} has no value yet, since it was never calculated; {cure}")
+    if zeros and (not is_calculated or (only_zeros and len(zeros) > 1)):
+        reading.note(f"the formula in {zeros[0]} is stored as 0, and may never have been calculated; if so, {cure}")

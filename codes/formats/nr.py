@@ -1,53 +1,17 @@
-"""The tables in which the DVB and 5G NR standards give their codes."""
+"""The table in which the 5G NR standard gives its base graphs."""
 
 from itertools import pairwise
 
 from ...errors import InputError
 from ..graph import TannerGraph
-from ..text import Line, Row, integer_rows, is_number
+from ..text import Line, integer_rows, is_number
 from .reading import Blocks, Reading
 from .table import trimmed
-
-# EN 302 307-1, section 5.3.2: each line serves this many message bits.
-_GROUP = 360
-_FRAME_LENGTHS = (16_200, 32_400, 64_800)
 
 # TS 38.212, table 5.3.2-1: set i holds the lifting sizes a·2^j up to 384, for the i-th a.
 _SET_BASES = (2, 3, 5, 7, 9, 11, 13, 15)
 _LARGEST_LIFT = 384
 _BASE_GRAPHS = {(46, 68): 316, (42, 52): 197}
-
-
-def dvb_length(rows: list[Row]) -> int | None:
-    """The frame length whose parity bits these addresses span."""
-    if not all(row.values for row in rows) or min(min(row.values) for row in rows) < 0:
-        return None
-    highest = max(max(row.values) for row in rows)
-    return next((n for n in _FRAME_LENGTHS if highest < n - _GROUP * len(rows) <= 1.25 * highest), None)
-
-
-def read_dvb(rows: list[Row], reading: Reading) -> TannerGraph:
-    k = _GROUP * len(rows)
-    if (n := dvb_length(rows)) is None:
-        raise InputError(
-            f"{len(rows)} lines stand for k = {k:,}, and the addresses fit no frame of "
-            f"{', '.join(f'{n:,}' for n in _FRAME_LENGTHS)} bits; check that the table is whole"
-        )
-    m = n - k
-    checks = [[k + c] if c == 0 else [k + c - 1, k + c] for c in range(m)]
-    for group, (number, addresses) in enumerate(rows):
-        if len(set(addresses)) < len(addresses):
-            raise InputError(f"line {number}: an address appears twice")
-        for address in addresses:
-            for i in range(_GROUP):
-                checks[(address + i * m // _GROUP) % m].append(group * _GROUP + i)
-    if len(degrees := {len(check) for check in checks[1:]}) > 1 and n == _FRAME_LENGTHS[-1]:
-        reading.note(
-            f"checks have {min(degrees)} to {max(degrees)} edges, where DVB-S2's normal frames have one degree; "
-            "check that no line is missing"
-        )
-    reading.tell(f"a frame of {n:,} bits")
-    return reading.as_stored(TannerGraph(n, checks))
 
 
 def _nr_entries(lines: list[Line]) -> list[tuple[int, int, list[int]]] | None:

@@ -1,0 +1,84 @@
+"""A matrix that stands as a literal in a program's text. Nothing is ever executed.
+
+Each language's reader lists the literals, with every other mention of their names that is not certainly harmless.
+The chosen literal is refused if one of those changes it, and read with a warning if one may.
+"""
+
+import re
+
+from ....errors import InputError
+from ...text import Line, strip_comments, without_marks
+from ..reading import Reading
+from .found import NOT_PRINTED, SAVE_IT, Literal, Program
+from .json_text import read_json
+from .python_text import read_python
+
+# Leading lines that could be neither a statement with a value nor a row of numbers.
+_TITLE = re.compile(r"\A(?:(?:[^\W\d][^][(){}=:\n]*|[ \t]*)\n)+")
+
+
+def find_matrix(text: str, reading: Reading) -> list[Line] | None:
+    """The rows of the literal that holds H, or None if the text is a table."""
+    program = _parse(without_marks(text))
+    if program is None or not any(map(_shows_a_program, program.literals)):
+        return None
+    reading.tell("source text")
+    chosen = _choose(program, reading)
+    if chosen.flaw:
+        raise InputError(chosen.flaw)
+    _check_mentions(chosen, reading)
+    _check_that_h_is_not_computed(program, chosen, reading)
+    if chosen.doubt:
+        reading.note(f"line {chosen.line}: {chosen.doubt}")
+    return [program.sizes, *chosen.rows] if program.sizes else chosen.rows
+
+
+def _parse(text: str) -> Program | None:
+    if not re.search(r"[{[(]", text):
+        return None
+    untitled = _TITLE.sub(lambda title: "\n" * title[0].count("\n"), text)
+    if program := read_json(untitled) or read_python(text) or read_python(untitled):
+        return program
+    if not re.search(r"[{[(]", strip_comments(text)) and "=" not in text:
+        return None
+    from .token_text import read_tokens  # Pygments takes a tenth of a second to load
+
+    return read_tokens(text)
+
+
+def _shows_a_program(literal: Literal) -> bool:
+    """A table may have brackets round a row or a cell, but not round several rows, and it gives them no name."""
+    return bool(literal.path) or len(literal.rows) > 1 or NOT_PRINTED in literal.flaw
+
+
+def _choose(program: Program, reading: Reading) -> Literal:
+    unnamed = [literal for literal in program.literals if not literal.path]
+    if len(unnamed) == len(program.literals) == 1 and reading.variable is None:
+        return unnamed[0]
+    by_name = {f"unnamed{i}": literal for i, literal in enumerate(unnamed, 1)}
+    for literal in program.literals:
+        if literal.path and (first := by_name.setdefault(literal.name, literal)) is not literal:
+            first.refuse(f"{literal.name!r} is set a second time; {SAVE_IT}", literal.line)
+            first.rows = max(first.rows, literal.rows, key=len)
+    return by_name[reading.choose({name: literal.shape for name, literal in by_name.items()})]
+
+
+def _check_mentions(chosen: Literal, reading: Reading) -> None:
+    # A struct that is set up before its field is written leaves that field alone.
+    mentions = [m for m in chosen.mentions if len(m.path) >= len(chosen.path) or m.line >= chosen.line]
+    if changes := [mention.line for mention in mentions if mention.certain]:
+        raise InputError(f"line {min(changes)}: {chosen.name!r} is set a second time, or changed; {SAVE_IT}")
+    if lines := sorted({mention.line for mention in mentions}):
+        where = ", ".join(f"line {line}" for line in lines[:5]) + " and others" * (len(lines) > 5)
+        reading.note(f"{where} may change {chosen.name!r}, which is read as line {chosen.line} writes it")
+
+
+def _check_that_h_is_not_computed(program: Program, chosen: Literal, reading: Reading) -> None:
+    """A program that builds H from a literal of another name means H, unless the user says otherwise."""
+    if chosen.path[-1:] == ("H",) or reading.variable is not None or reading.lift is not None:
+        return
+    if lines := [mention.line for mention in program.assignments if "H" in mention.path]:
+        raise InputError(
+            f"line {min(lines)}: H is computed, and {SAVE_IT}. For {chosen.name or 'the literal'} as it stands, "
+            f"give --variable {chosen.name or 'unnamed1'}, or --lift Z if it is a base matrix"
+        )

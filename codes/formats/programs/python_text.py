@@ -1,0 +1,129 @@
+"""The matrix literals of a Python program, from its syntax tree."""
+
+import ast
+import warnings
+from collections.abc import Iterator
+from itertools import groupby
+
+from .found import CONVERSION, IN_EXPRESSION, Brackets, Literal, Mention, Path, Program, Stranger, entry
+from .python_uses import Uses, called_name, path_of, walk
+
+_LISTS = (ast.List, ast.Tuple, ast.Set)
+
+
+def read_python(text: str) -> Program | None:
+    """None if the text is not Python."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text)
+        if any(map(_joins_matlab_entries, walk(tree))):
+            return None
+        uses, literals = Uses(tree), []
+        for statement in walk(tree):
+            for literal in _literals_of(statement):
+                literal.mentions += uses.of(literal, statement)
+                literals.append(literal)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+    return Program(sorted(literals, key=lambda literal: literal.line), uses.assignments)
+
+
+def _joins_matlab_entries(node: ast.AST) -> bool:
+    """As in `[0 -1 -1]`, or a row that starts with -1 on a new line: to Python, those are subtractions."""
+    if not isinstance(node, ast.List):
+        return False
+    for item in node.elts:
+        if isinstance(item, ast.BinOp) and isinstance(item.op, ast.Sub) and isinstance(item.right, ast.Constant):
+            gap = item.right.col_offset - (item.left.end_col_offset or 0)
+            if item.right.lineno != item.left.end_lineno or gap == 2:
+                return not any(isinstance(other, _LISTS) for other in node.elts)
+    return False
+
+
+def _literals_of(statement: ast.AST) -> Iterator[Literal]:
+    match statement:
+        case ast.Assign(targets=[first, *others], value=value):
+            for literal in _literals(path_of(first), value):
+                if isinstance(first, ast.Subscript) and literal.path[-1:] and literal.path[-1].startswith("["):
+                    literal.refuse(IN_EXPRESSION)
+                if others or not path_of(first):  # it has another name too
+                    literal.mentions.append(Mention(literal.path, statement.lineno, certain=False))
+                yield literal
+        case ast.AnnAssign(target=target, value=value, annotation=annotation):
+            yield from _literals(path_of(target), value or annotation)  # YAML's `H: [[...]]` has only the latter
+        case ast.Expr(value=value) | ast.Return(value=ast.expr() as value):
+            yield from _literals((), value)
+
+
+def _literals(path: Path, node: ast.expr) -> Iterator[Literal]:
+    """Those in the value `node`, which is given the name `path`."""
+    if literal := _plain_literal(path, node):
+        yield literal
+    elif isinstance(node, ast.Dict):
+        for key, value in zip(node.keys, node.values, strict=True):
+            yield from _literals((*path, str(key.value) if isinstance(key, ast.Constant) else "[?]"), value)
+    elif isinstance(node, _LISTS) and any(isinstance(item, ast.Dict | ast.Call) for item in node.elts):
+        for i, item in enumerate(node.elts):
+            yield from _literals((*path, f"[{i}]"), item)
+    else:
+        for child in ast.iter_child_nodes(node):
+            if isinstance(child, ast.keyword) and child.arg and not path[-1:] == (child.arg,):
+                for literal in _literals((*path, child.arg), child.value):
+                    if called_name(node) != "dict":
+                        literal.mentions.append(Mention(literal.path, child.lineno, certain=False))
+                    yield literal
+            elif isinstance(child, ast.expr):
+                for literal in _literals(path, child):
+                    literal.refuse(IN_EXPRESSION)
+                    if len(literal.rows) > 1:  # others are mostly shapes and subscripts
+                        yield literal
+
+
+def _plain_literal(path: Path, node: ast.expr) -> Literal | None:
+    """A list of numbers, perhaps converted or transposed."""
+    match node:
+        case ast.List() | ast.Tuple() | ast.Set():
+            return _list_literal(path, node)
+        case ast.Attribute(value=inner, attr="T") | ast.Call(ast.Attribute(inner, "transpose"), [], []):
+            if literal := _plain_literal(path, inner):
+                literal.transpose()
+            return literal
+        case ast.Call(ast.Attribute(inner, "astype"), [new_type], []):
+            types = [new_type]
+        case ast.Call(function, [inner, *types], keywords) if CONVERSION.fullmatch(called_name(node)):
+            if len(types) > 1 or any(keyword.arg not in ("dtype", "order", "copy", "shape") for keyword in keywords):
+                return None
+            types = [function, *types, *(keyword.value for keyword in keywords)]
+        case _:
+            return None
+    if literal := _plain_literal(path, inner):
+        for name in types:
+            literal.convert(ast.unparse(name).strip("'").rpartition(".")[2])
+    return literal
+
+
+def _list_literal(path: Path, node: ast.List | ast.Tuple | ast.Set) -> Literal | None:
+    brackets = Brackets(node.lineno, map(_item, node.elts))
+    if not brackets.is_numeric:
+        return None
+    if brackets.depth > 1:
+        return Literal.of(path, brackets)
+    lines = groupby(node.elts, key=lambda item: item.lineno)
+    literal = Literal.of(path, Brackets(node.lineno, (Brackets(line, map(_item, items)) for line, items in lines)))
+    literal.take_lines_as_rows()
+    return literal
+
+
+def _item(node: ast.expr) -> str | Stranger | Brackets:
+    match node:
+        case ast.List(items) | ast.Tuple(items) | ast.Set(items):
+            return Brackets(node.lineno, map(_item, items))
+        case ast.Constant(value):
+            return entry("..." if value is Ellipsis else str(value), node.lineno)
+        case ast.UnaryOp(ast.USub(), ast.Constant(int() | float() as value)):
+            return entry(str(-value), node.lineno)
+        case ast.Attribute(ast.Name("np" | "numpy" | "math"), name):
+            return entry(name, node.lineno)
+        case ast.Name(name) if name.lower() not in ("nan", "null", "true", "false"):
+            return Stranger(node.lineno, name)
+    return entry(ast.unparse(node).replace("-np.inf", "-inf"), node.lineno)
