@@ -10,7 +10,7 @@ from ..codes.catalog import Code, load_code
 from ..codes.graph import Bits, TannerGraph
 from ..codes.systematic import delivered_bits
 from ..codes.words import as_words
-from ..errors import InputError, check_integer, check_probabilities, warn
+from ..errors import InputError, check_grid, check_integer, check_probabilities, warn
 from ..fault_injection.model import parse_faults
 from ..fault_injection.table import FaultTable
 from .bit_errors import MAX_DEGREE, Floats, estimate_error, vote_failure
@@ -90,6 +90,7 @@ def analyze(
     faults = parse_faults(faults)
     check_integer("--margin", margin, 0)
     all_p, all_eps = check_probabilities("p", p), check_probabilities("ε", eps)
+    check_grid(all_p, all_eps)
     if faults not in ("gos", "von-neumann"):
         if any(all_eps):
             warn("ε is ignored, since this fault model has none")

@@ -1,6 +1,7 @@
 """The one folder that holds every cache, what its entries are keyed by, and the locks on them."""
 
 import atexit
+import errno
 import hashlib
 import logging
 import os
@@ -21,6 +22,7 @@ from .errors import InputError, warn
 log = logging.getLogger(__name__)
 
 _PACKAGE = Path(__file__).parent
+_NO_FILE_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL)
 
 
 def digest(*parts: object) -> str:
@@ -76,16 +78,20 @@ def try_lock(path: Path) -> Any:
 
     try:
         try:
-            lock: Any = filelock.FileLock(path)
+            lock: Any = filelock.FileLock(path, mode=0o666)  # so that other users can take it in their turn
             lock.acquire(blocking=False)
-        except filelock.Timeout:
-            raise
-        except (OSError, NotImplementedError):
+        except (OSError, NotImplementedError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_FILE_LOCKS:
+                raise
             path.unlink(missing_ok=True)
             lock = filelock.SoftFileLock(f"{path}-held")
             lock.acquire(blocking=False)
     except filelock.Timeout:
         return None
+    except PermissionError:
+        if not path.exists():
+            raise
+        return None  # it is another user's, who may hold it
     return lock
 
 

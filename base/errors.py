@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Collection, Iterable
 from types import ModuleType
 
+MAX_POINTS = 100_000
+
 
 class MajlogicError(Exception):
     """Base of every error that majlogic raises on purpose. The message names the cause and the cure."""
@@ -49,6 +51,14 @@ def check_probabilities(name: str, values: object) -> list[float]:
     if not listed:
         raise InputError(f"{name} needs at least one value")
     return list(dict.fromkeys(check_probability(name, value) for value in listed))
+
+
+def check_grid(all_p: Collection[float], all_eps: Collection[float]) -> None:
+    if len(all_p) * len(all_eps) > MAX_POINTS:
+        raise InputError(
+            f"{len(all_p):,} values of p and {len(all_eps):,} of ε make more than the limit of {MAX_POINTS:,} points; "
+            "use coarser ranges"
+        )
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

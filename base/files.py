@@ -4,7 +4,10 @@ import codecs
 import os
 import secrets
 import stat
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any, BinaryIO
 
 from .errors import InputError
 
@@ -60,17 +63,34 @@ def make_directory(path: PathLike) -> Path:
 
 def write_file(path: PathLike, content: str | bytes) -> Path:
     """Replace `path` atomically, so that a failure leaves the old file as it was."""
-    data = content.encode(errors="replace") if isinstance(content, str) else content
+    return write_files({path: content})[0]
+
+
+def write_files(contents: Mapping[Any, str | bytes]) -> list[Path]:
+    """Files that belong together, by their paths. None is replaced until all are written."""
+    with ExitStack() as drafts:
+        for path, content in contents.items():
+            file = drafts.enter_context(replacing(path))
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.flush()
+    return list(map(Path, contents))
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """An open draft, which takes the place of `path` if the block ends without an error."""
     given = Path(path)
     make_directory(given.parent)
     target = given.resolve()
     draft = target.parent / f".majlogic-{secrets.token_hex(6)}"
     try:
         if given.exists() and not given.is_file():  # a pipe or device must be written to, not replaced
-            given.write_bytes(data)
-            return given
+            with given.open("wb") as file:
+                yield file
+            return
         with draft.open("xb") as file:
-            file.write(data)
+            yield file
+            file.flush()
             os.fsync(file.fileno())
         if target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
@@ -80,4 +100,3 @@ def write_file(path: PathLike, content: str | bytes) -> Path:
     finally:
         if os.path.lexists(draft):
             draft.unlink()
-    return given

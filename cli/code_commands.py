@@ -44,6 +44,7 @@ def run_encode(args: Namespace) -> Outcome:
 
 def run_decode(args: Namespace) -> Outcome:
     graph, config = load(args)
+    config.warn_if_status_is_blind(graph)
     if args.replay is not None:
         if (args.words_file, args.requests, args.eps) != (None, None, None):
             raise InputError("--replay holds the word and its faults; drop WORDS, --requests and --eps")

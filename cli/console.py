@@ -38,7 +38,8 @@ def cell(value: object) -> str:
 
 def with_interval(row: dict[str, Any], key: str) -> str:
     mark = "~" * (key in row.get("approximate", ()))
-    return f"{mark}{row[key]:.3e} ({row[f'{key}_low']:.3e}, {row[f'{key}_high']:.3e})"
+    estimate = "no estimate" if row[key] is None else f"{mark}{row[key]:.3e}"
+    return f"{estimate} ({row[f'{key}_low']:.3e}, {row[f'{key}_high']:.3e})"
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

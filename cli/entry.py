@@ -13,7 +13,8 @@ from .parser import build_parser
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        args = build_parser().parse_args(words)
+        with reporting(quiet=True):
+            args = build_parser().parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
     args.words = words

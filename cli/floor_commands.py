@@ -21,9 +21,7 @@ def run_floor(args: Namespace) -> Outcome:
     result = sim.floor(graph, config, eps=eps_given(args, config), counterexample=file, **options)
     parts = [_weights_table(result["weights"])]
     parts.append(table(["p", "FER (95%)"], [[row["p"], with_interval(row, "fer")] for row in result["rates"]]))
-    parts[-1] += "".join(
-        f"\n{_why_wide(row, result)}" for row in result["rates"] if row["fer_high"] > _WIDE * row["fer_low"]
-    )
+    parts[-1] += "".join(f"\n{_why_wide(row, result)}" for row in result["rates"] if _is_wide(row))
     if sets := result["trapping_sets"]:
         rows = [[f"({s['a']}, {s['b']})", s["count"], " ".join(map(str, s["patterns"][0]))] for s in sets]
         parts.append(f"The smallest failing patterns that were found have weight {len(result['smallest'][0])}:\n")
@@ -50,11 +48,16 @@ def _weights_table(weights: list[dict[str, Any]]) -> str:
     return table(header[skipped:], [cells(row) for row in weights if row["tried"]])
 
 
+def _is_wide(rate: dict[str, Any]) -> bool:
+    return rate["fer"] is None or rate["fer_high"] > _WIDE * rate["fer_low"]
+
+
 def _why_wide(rate: dict[str, Any], result: dict[str, Any]) -> str:
     row = next(r for r in result["weights"] if r["weight"] == rate["widest_weight"] and r["p"] in (None, rate["p"]))
+    cause = f"{row['failed']:,} of {row['tried']:,} samples failed" if row["tried"] else "it was not tried"
     return (
         f"At p = {rate['p']:g} the interval is wide, mostly because of weight {row['weight']}: "
-        f"{row['failed']:,} of {row['tried']:,} samples failed. A higher --max-frames narrows it."
+        f"{cause}. A higher --max-frames narrows it."
     )
 
 

@@ -35,11 +35,12 @@ def load_optional(args: Namespace) -> tuple[TannerGraph | None, DecoderConfig]:
 
 def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
     given = {name: value for name in DESIGN if (value := getattr(args, name, None)) is not None}
-    usual = {}
+    usual: dict[str, Any] = {}
     if (other := DECODERS.get(given.get("decoder", ""))) and other.name != config.decoder:
         # Of a manifest's decoding options, another decoder keeps those that it takes and that were chosen.
         taken = [name for name in other.options + other.ignored if getattr(config, name) != config.default(name)]
-        usual = {name: getattr(DEFAULT, name) for name in DECODING_OPTIONS if name not in taken}
+        defaults = DEFAULT.to_dict() | {"iterations": None}
+        usual = {name: defaults[name] for name in DECODING_OPTIONS if name not in taken}
     config = replace(config, **usual | given)
     if given.get("flip_probability", config.flip_probability) != config.flip_probability:
         warn(f"--flip-probability is rounded to {config.flip_probability:g}, a multiple of 1/32")

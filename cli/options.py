@@ -99,7 +99,7 @@ def add_campaign(parser: argparse.ArgumentParser, *, direct: bool) -> None:
             metavar="N",
             help="frame errors for each point (default: 0, no limit)",
         )
-        add("--target-fer", type=number, metavar="X", help="skip every p below the first whose FER is under X")
+        add("--target-fer", type=number, metavar="X", help="skip every p below the first whose FER is surely under X")
     add("--workers", type=whole, metavar="N", help="cores to use (default: all)")
     if direct:
         add("--engine", default="fast", metavar="fast|rtl|board", help="(default: fast)")

@@ -21,10 +21,13 @@ def run_guarantee(args: Namespace) -> Outcome:
     from ..analysis import guarantee
 
     graph, config = load_optional(args)
+    instead = "`prove` covers this core"
+    if config.random_flips:
+        instead = "random flips guarantee nothing, so measure it with `floor`, or `prove` it with --flip-probability 1"
     if "margin" not in config.traits.options:
-        warn(f"the formulas are for majority votes, and not for {config.decoder}; `prove` covers this core")
-    if config.margin or config.fault_model in ("von-neumann", "table"):
-        warn("the formulas assume margin 0 and, after the first iteration, GOS faults; `prove` covers this core")
+        warn(f"the formulas are for majority votes, and not for {config.decoder}; {instead}")
+    elif config.margin or config.fault_model in ("von-neumann", "table"):
+        warn(f"the formulas assume margin 0 and, after the first iteration, GOS faults; {instead}")
     names = ("degrees", "girth", "length", "gate_faults", "set_size")
     result = guarantee(
         graph, expander=args.expansion, deliver=config.deliver, **{name: getattr(args, name) for name in names}

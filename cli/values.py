@@ -2,9 +2,12 @@
 
 import argparse
 import math
+import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
+
+from ..errors import MajlogicWarning
 
 MAX_RANGE = 10_000
 
@@ -63,6 +66,13 @@ def _range(text: str) -> list[float]:
         else:
             raise argparse.ArgumentTypeError(f"{text!r} descends, so its step must be negative")
         last = first + steps * step
+        if fields[-1] == "1" and first <= second:
+            warnings.warn(
+                f"{text} is read as FIRST:STEP:LAST, {steps + 1} values up to {last:g}; "
+                f"for a COUNT of 1, give {first:g} alone, and write 1.0 if you mean LAST",
+                MajlogicWarning,
+                stacklevel=2,
+            )
     if not 0 <= steps < MAX_RANGE:
         raise argparse.ArgumentTypeError(f"{text!r} must have from 1 to {MAX_RANGE:,} values; check its step")
     shares = [i / (steps or 1) for i in map(Decimal, range(int(steps) + 1))]

@@ -70,6 +70,8 @@ def _facts(unit: Unit) -> dict[str, str]:
     }
     if config.encoder or config.deliver == "message":
         facts["Message"] = f"the variables {runs_text(find_message(graph).tolist())}"
+    if config.status and unit.decodes:
+        facts["Status"] = _promise(unit)
     if config.bare:
         return facts | {"Latency": "none; it is pure logic"}
     beats = max(unit.input.beats, unit.output.beats)
@@ -91,6 +93,18 @@ def _facts(unit: Unit) -> dict[str, str]:
             "Frame error rates and iterative results are approximations."
         )
     return facts
+
+
+def _promise(unit: Unit) -> str:
+    """What one vote is sure to correct and to flag. Without 4-cycles, an error spoils one estimate of each bit."""
+    degrees = unit.graph.variable_degrees[unit.config.delivered(unit.graph)]
+    if unit.config.margin or unit.graph.four_cycles:
+        return "with a margin or 4-cycles, no formula says what is corrected or flagged; `majlogic prove` finds out"
+    errors = int(degrees.min()) // 2
+    text = f"{'while no gate fails, ' * unit.config.faulty}up to {errors} errors are corrected"
+    if degrees.min() % 2:
+        return f"{text}, and {errors + 1} are corrected or flagged as doubtful. More can pass unflagged."
+    return f"{text}. More can pass unflagged: doubtful never rises for a bit of even degree."
 
 
 def _span(low: int, high: int) -> str:

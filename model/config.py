@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
+import sys
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from typing import Any
@@ -24,8 +26,23 @@ MAX_MOMENTUM_LENGTH = 15
 FLIP_BITS = 5
 
 
-class _Usual(int):
-    """An iteration limit that nobody chose, so that it follows the decoder through `dataclasses.replace`."""
+class _IterationLimit:
+    """The field `iterations`. It holds None if nobody chose a limit, and then reads as the decoder's own.
+
+    `dataclasses.replace` copies a configuration by reading each field, and must hand that None on, so that the limit
+    follows a new decoder. Everybody else gets a plain number, which means itself wherever it is passed.
+    """
+
+    def __get__(self, config: DecoderConfig | None, owner: type) -> Any:
+        chosen = None if config is None else vars(config)["iterations"]
+        reader = sys._getframe(1)
+        is_copying = reader.f_globals is vars(dataclasses) and not reader.f_code.co_name.startswith("_as")
+        if chosen is not None or is_copying:
+            return chosen
+        return (DECODERS["os-maj"] if config is None else config.traits).iterations
+
+    def __set__(self, config: DecoderConfig, limit: int | None) -> None:
+        vars(config)["iterations"] = limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +54,7 @@ class DecoderConfig:
     """
 
     decoder: str = "os-maj"
-    iterations: int = _Usual(20)
+    iterations: _IterationLimit = _IterationLimit()
     tie: str = "channel"
     margin: int = 0
     early_stop: bool = True
@@ -68,7 +85,7 @@ class DecoderConfig:
         check_choice("--packets", self.packets, ("word", "stream"))
         check_module_name(self.name, bare=self.bare)
         limits = {
-            **({} if isinstance(self.iterations, _Usual) else {"iterations": (1, 2**15 - 1)}),
+            **({} if vars(self)["iterations"] is None else {"iterations": (1, 2**15 - 1)}),
             "channel_weight": (0, MAX_WEIGHT),
             "margin": (0, 1000),
             "resolution": (1, MAX_RESOLUTION),
@@ -89,8 +106,6 @@ class DecoderConfig:
         object.__setattr__(self, "faults", parse_faults(self.faults))
         object.__setattr__(self, "momentum", _parse_momentum(self.momentum))
         object.__setattr__(self, "flip_probability", _round_flips(self.flip_probability))
-        if isinstance(self.iterations, _Usual):
-            object.__setattr__(self, "iterations", _Usual(self.traits.iterations))
         self._refuse_unused()
         self._check_interface()
 
@@ -117,7 +132,7 @@ class DecoderConfig:
 
     def default(self, option: str) -> Any:
         """The option's default with this decoder."""
-        return _Usual(self.traits.iterations) if option == "iterations" else getattr(DecoderConfig, option)
+        return self.traits.iterations if option == "iterations" else getattr(DecoderConfig, option)
 
     @property
     def traits(self) -> Traits:
@@ -193,6 +208,13 @@ class DecoderConfig:
             cure += ", and so does os-maj with --deliver message, since they are all parity bits"
         warn(f"{weak_variables(degrees)}, so {self.decoder} can add errors; {cure}")
 
+    def warn_if_status_is_blind(self, graph: TannerGraph) -> None:
+        if self.status and (even := int((graph.variable_degrees[self.delivered(graph)] % 2 == 0).sum())):
+            warn(
+                f"{even:,} delivered bits have an even degree, and `doubtful` never rises for those, so a word with "
+                "too many errors can come out wrong unflagged; choose a code of odd degree"
+            )
+
     def fault_setup(self, graph: TannerGraph) -> FaultSetup:
         return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed, self.traits.on_edges)
 
@@ -210,7 +232,7 @@ class DecoderConfig:
         return None if self.fault_model == "table" else threshold / 2**self.resolution
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"iterations": int(self.iterations), "momentum": list(self.momentum)}
+        return asdict(self) | {"momentum": list(self.momentum)}
 
     @classmethod
     def from_dict(cls, options: dict[str, Any]) -> DecoderConfig:

@@ -94,7 +94,11 @@ class GoldenDecoder:
             faults.append(inverted)
             self._history.appendleft(x)
             state.update(ideal ^ inverted)
-        fault_rows = np.array(faults, dtype=np.uint8).reshape(len(faults), self.graph.edges)
+        shape = (len(faults), self.graph.edges)
+        if any(row.any() for row in faults):
+            fault_rows = np.array(faults, dtype=np.uint8)
+        else:  # a view of one zero, which takes no memory
+            fault_rows = np.broadcast_to(np.uint8(0), shape)
         status = [not self._satisfies(received), bool(state.doubts[self._delivered].any())] if config.status else []
         return Decoded(state.word[self._delivered], len(faults), self._satisfies(state.word), fault_rows, *status)
 

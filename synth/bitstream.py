@@ -13,7 +13,7 @@ from amaranth.build.run import BuildPlan
 from amaranth.lib import cdc, io
 
 from ..codes.catalog import Code, load_code
-from ..files import PathLike, make_directory, write_file
+from ..files import PathLike, make_directory, write_file, write_files
 from ..hdl.emulator.protocol import BAUD
 from ..hdl.emulator.registers import design_id
 from ..hdl.emulator.top import MODULE, emulator_verilog
@@ -97,15 +97,20 @@ def build_bitstream(
         report = {
             "format_version": FORMAT_VERSION,
             "board": board,
-            "bitstream": str(write_file(kept / image, (work / image).read_bytes())),
+            "bitstream": str(kept / image),
             "design_id": f"{design_id(graph, config):012x}",
             "clock_mhz": mhz,
             **cells,
             **routed,
         }
-        write_file(kept / f"{_TOP}.v", verilog)
-        write_file(kept / f"{_TOP}.json", manifest_text(graph, config))
-        write_file(kept / "report.json", json.dumps(report, indent=2) + "\n")
+        write_files(
+            {
+                kept / image: (work / image).read_bytes(),
+                kept / f"{_TOP}.v": verilog,
+                kept / f"{_TOP}.json": manifest_text(graph, config),
+                kept / "report.json": json.dumps(report, indent=2) + "\n",
+            }
+        )
         if program:
             load_bitstream(platform, work, _TOP, report["bitstream"])
     return report

@@ -29,6 +29,7 @@ from .drawing import (
 Rows = list[dict[str, Any]]
 
 _FLOOR = "by error weight"
+_SMOOTH_POINTS = 80
 
 
 def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str | None = None) -> Path:
@@ -54,16 +55,18 @@ def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str
     curves = defaultdict(list)
     for row in sorted(rows, key=lambda row: row[other] or 0):
         curves[row["series"], row["engine"], f"{row[other] or 0:.5g}"].append(row)
-    names = [_names(curve[0], other, metric) for curve in curves.values()]
+    firsts = [curve[0] for curve in curves.values()]
+    names, colours = _distinct_names(firsts, other, metric), _colours(firsts, other)
     shared = [name for name in names[0] if all(name in others for others in names)]
     figure, (axes,) = new_figure()
     legend: list[tuple[Any, str]] = []
     for i, (curve, own) in enumerate(zip(curves.values(), names, strict=True)):
-        style: dict[str, Any] = {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
+        style: dict[str, Any] = {"color": colours[i], "marker": MARKERS[i % len(MARKERS)]}
         curve.sort(key=lambda row: row[x])
         if curve[0]["engine"] == _FLOOR:
             style |= {"linestyle": "-", "marker": "_" if len(curve) == 1 else ""}
             _draw_floor(axes, curve, x, style)
+            style["linestyle"] = "-" if any(row["fer"] for row in curve) else "--"
         else:
             draw_curve(axes, curve, x, metric, **style)
         legend.append(
@@ -75,6 +78,8 @@ def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str
     legend.append((Patch(color="0.5", alpha=0.25), "95% confidence"))
     if metric == "ber" and any(row["theory"] for row in rows):
         legend.append((Line2D([], [], color="0.3"), "closed form"))
+    if any(row["fer"] is None for row in rows):
+        legend.append((Line2D([], [], color="0.3", linestyle="--", linewidth=0.8), "bounds only: no estimate"))
     if any(row.get("frame_errors") == 0 for row in rows):
         legend.append(
             (Line2D([], [], color="0.3", marker="v", fillstyle="none", linestyle=""), "no errors: upper bound")
@@ -99,7 +104,7 @@ def _floor_rows(measurements: list[Measurement], measured_p: list[float]) -> Row
         all_p, point = sorted(measurement.asked), measurement.point
         if point["p"] is None and (span := [p for p in all_p + measured_p if p > 0]):
             low, high = min(span), max(span)
-            all_p = np.geomspace(*((low, high) if low < high else (low / 3, min(3 * low, 1))), 80).tolist()
+            all_p = np.geomspace(*((low, high) if low < high else (low / 3, min(3 * low, 1))), _SMOOTH_POINTS).tolist()
         extra: dict[str, Any] = {"engine": _FLOOR, "approximate": ["fer"] * (point["injector"] == "per-check")}
         extra["order_matters"] = point["p"] is not None or point["order"] != "same"
         rows += [point | extra | rate for rate in measurement.spectrum.rates(all_p)]
@@ -113,6 +118,35 @@ def _draw_floor(axes: Any, rows: Rows, x: str, style: dict[str, Any]) -> None:
         axes.vlines(*bounds, color=style["color"], linewidth=0.8)
     axes.plot(bounds[0], [row["fer"] or np.nan for row in rows], linewidth=1.2, **style)
     axes.plot(bounds[0], [row["fer_high"] or np.nan for row in rows], alpha=0)  # so that the axis holds the band
+    for bound, marker in (("fer_low", "^"), ("fer_high", "v")):
+        values = [row[bound] if row["fer"] is None and row[bound] else np.nan for row in rows]
+        look = {"marker": marker, "fillstyle": "none"} if len(rows) < _SMOOTH_POINTS else {}
+        axes.plot(bounds[0], values, linestyle="--", linewidth=0.8, color=style["color"], **look)
+
+
+def _distinct_names(firsts: Rows, other: str, metric: str) -> list[list[str]]:
+    """The parts of each curve's label. Codes of one name, such as two lifts of a file, get what tells them apart."""
+    names = [_names(row, other, metric) for row in firsts]
+    for detail in ("n = {n}", "series {series:.7}"):
+        clashing = {row["code"] for row, own in zip(firsts, names, strict=True) if names.count(own) > 1}
+        for row, own in zip(firsts, names, strict=True):
+            own += [detail.format(**row)] * (row["code"] in clashing)
+    return names
+
+
+def _colours(firsts: Rows, other: str) -> list[str]:
+    """A colour for each curve. A floor shares that of the points which `ber` measured for the same decoder."""
+
+    def is_same_decoder(floor: dict[str, Any], row: dict[str, Any]) -> bool:
+        keys = ["code", "decoder", "options", "faults", "injector", other]
+        keys += ["order"] * floor["order_matters"] + ["n"] * ("deliver=message" not in floor["options"])
+        return row["engine"] != _FLOOR and all(floor[key] == row[key] for key in keys)
+
+    owners = []
+    for i, first in enumerate(firsts):
+        twins = (j for j, row in enumerate(firsts) if first["engine"] == _FLOOR and is_same_decoder(first, row))
+        owners.append(next(twins, i))
+    return [COLOURS[sorted(set(owners)).index(owner) % len(COLOURS)] for owner in owners]
 
 
 def _names(row: dict[str, Any], other: str, metric: str) -> list[str]:

@@ -75,7 +75,7 @@ def wifi648() -> TannerGraph:
 def decoders(max_frames: int) -> Figure:
     figure, panels = new_figure(2)
     codes = {"IEEE 802.11n (648,324)": (wifi648(), 0.001), "Tanner's (155,64)": (load_code("tanner155"), 0.002)}
-    limits: dict[str, Any] = {"max_frames": max_frames, "max_errors": 400, "target_fer": 40 / max(max_frames, 40)}
+    limits: dict[str, Any] = {"max_frames": max_frames, "max_errors": 400, "target_fer": 55 / max(max_frames, 55)}
     styles = list(zip(_DECODERS.items(), COLOURS, MARKERS, strict=False))
     for axes, (title, (graph, lowest)) in zip(panels, codes.items(), strict=True):
         points = np.geomspace(lowest, 0.064, 16).tolist()

@@ -77,11 +77,15 @@ def connect_cluster(address: str) -> Iterator[tuple[Callable[..., Any], Callable
     def submit(function: Callable[..., Any], *arguments: Any) -> _Batch:
         return _Batch(client.submit(guard, source_digest(), pickle.dumps((function, arguments)), pure=False))
 
-    try:
-        with client:
+    with client:
+        try:
             # Those that are there now are refused before any work; each batch checks again, for those that join.
             for reply in client.run(guard, source_digest(), pickle.dumps((int, ())), on_error="ignore").values():
                 _opened(reply)
             yield submit, slots
-    except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
-        raise ToolError(f"the cluster at {address} failed ({error}); check that it is up, then run again") from error
+        except Exception as error:
+            # A client that has lost its scheduler raises errors of any type.
+            is_lost = isinstance(error, distributed.KilledWorker | distributed.CancelledError | OSError)
+            if not is_lost and client.status == "running":
+                raise
+            raise ToolError(f"the cluster at {address} failed ({error}); check that it is up, and run again") from error

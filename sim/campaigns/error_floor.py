@@ -9,7 +9,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ...codes.catalog import Code, load_code
-from ...errors import check_integer, check_probabilities, check_probability
+from ...errors import check_integer, check_probabilities, check_probability, warn
 from ...files import PathLike
 from ...model.config import DEFAULT, DecoderConfig
 from ..engines.patterns import Batch, Failure, run_patterns
@@ -54,6 +54,8 @@ def floor(
     with open_journal(output) as journal:
         file = FloorFile(journal)
         series = [(task, file.measurement(_point(task), values)) for task, values in asked.items()]
+        if (spent := _spent(series)) >= max_frames:
+            warn(f"{output} already holds {spent:,} words, so the budget is spent; raise --max-frames to go on")
         with fast_workers(series[0][0], workers, cluster) as pool:
             for batches in _rounds(series, max_frames):
                 # What each batch keeps is settled before the round, so that the workers have no say in it.

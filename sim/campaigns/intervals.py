@@ -1,21 +1,34 @@
 """95% confidence intervals for error rates."""
 
 import math
+from collections.abc import Callable
 
 from scipy.optimize import brentq
-from scipy.special import betaincinv, betaln, expit, log_expit, logit, stdtrit
+from scipy.special import betainc, betaincc, betaln, expit, log_expit, logit, stdtrit
 
 from ..counts import Counts
 
 _TAIL = 0.025
 _MIXTURE = 0.1
+_MAX_LOG_ODDS = 700
 
 
 def binomial_interval(errors: float, trials: float) -> tuple[float, float]:
-    """Clopper and Pearson's interval. It holds for zero errors too."""
-    low = betaincinv(errors, trials - errors + 1, _TAIL) if errors > 0 else 0.0
-    high = betaincinv(errors + 1, trials - errors, 1 - _TAIL) if errors < trials else 1.0
-    return float(low), float(high)
+    """Clopper and Pearson's interval. It holds for zero errors too.
+
+    Its ends are searched for on the beta distribution itself, since SciPy 1.17's inverse is wrong at some counts.
+    """
+    rate, successes = errors / trials, trials - errors
+    low = _solve(lambda p: betainc(errors, successes + 1, p) - _TAIL) if errors > 0 else 0.0
+    high = _solve(lambda p: _TAIL - betaincc(errors + 1, successes, p)) if successes > 0 else 1.0
+    return min(low, rate), max(high, rate)
+
+
+def _solve(rising: Callable[[float], float]) -> float:
+    """The probability at which a rising function is 0. Searching the log odds keeps the digits of a tiny one."""
+    if rising(expit(-_MAX_LOG_ODDS)) >= 0:
+        return 0.0
+    return float(expit(brentq(lambda odds: rising(expit(odds)), -_MAX_LOG_ODDS, _MAX_LOG_ODDS, maxiter=500)))
 
 
 def bit_error_interval(counts: Counts, n: int) -> tuple[float, float]:
@@ -53,6 +66,6 @@ def anytime_interval(errors: int, trials: int, alpha: float) -> tuple[float, flo
     def margin(odds: float) -> float:
         return float(errors * log_expit(odds) + right * log_expit(-odds) - least)
 
-    middle = min(max(float(logit(errors / trials)), -700), 700)
-    low = expit(brentq(margin, -700, middle)) if errors else 0.0
-    return float(low), float(expit(brentq(margin, middle, 700))) if right else 1.0
+    middle = min(max(float(logit(errors / trials)), -_MAX_LOG_ODDS), _MAX_LOG_ODDS)
+    low = expit(brentq(margin, -_MAX_LOG_ODDS, middle)) if errors else 0.0
+    return float(low), float(expit(brentq(margin, middle, _MAX_LOG_ODDS))) if right else 1.0

@@ -4,7 +4,7 @@ import hashlib
 import json
 
 from ...codes.graph import TannerGraph
-from ...errors import InputError, check_choice, warn
+from ...errors import InputError, check_choice, check_grid, warn
 from ...fault_injection.table import FaultTable
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION
 from ...model.config import DecoderConfig, option_text
@@ -19,6 +19,7 @@ def make_tasks(
 ) -> list[Task]:
     check_choice("--engine", engine, ENGINES)
     check_choice("--order", order, ORDERS)
+    check_grid(p, eps)
     config.fault_setup(graph)
     if config.external:
         raise InputError("a campaign draws its own faults, so --injector external has no source; use per-gate")

@@ -14,6 +14,7 @@ from ...files import PathLike
 from ...model.config import DEFAULT, DecoderConfig
 from ..counts import Counts
 from ..engines.task import Task
+from .intervals import binomial_interval
 from .points import describe, make_tasks
 from .records import Point, Record, summarise, total
 from .results import Results, open_results
@@ -52,7 +53,7 @@ def ber(
 
     A point ends at `max_frames` words, or after the batch that brings it to `max_errors` frame errors (0 for
     no limit). Both count what the results file `output` already holds. `config.seed` fixes all the counts.
-    With `target_fer`, each ε runs from the highest p down, and ends with the first point below that rate.
+    With `target_fer`, each ε runs from the highest p down, and ends with the first point whose upper bound is below it.
     """
     check_integer("--max-frames", max_frames, 1)
     check_integer("--max-errors", max_errors, 0)
@@ -82,7 +83,7 @@ def ber(
                         progress = f"{name}: {counts.frames:,} words, {counts.frame_errors:,} frame errors"
                         log.info(progress, extra={"transient": True, "done": (i + part) / len(tasks)})
                     counts = total(results.of_task(task.key))
-                    if counts.frame_errors < target * counts.frames:
+                    if binomial_interval(counts.frame_errors, counts.frames)[1] < target:
                         reached.add(task.threshold)
         except ToolError as error:
             if not rows():
@@ -122,6 +123,8 @@ def _collect(
     """Top a point up, and yield its totals after each batch."""
     earlier = results.of_task(task.key)
     counts = total(earlier)
+    if counts.frames >= max_frames or 0 < max_errors <= counts.frame_errors:
+        log.info("the file already holds enough for p = %g; raise the limits to add to it", task.p)
 
     def jobs(planned: int) -> Iterator[tuple[Task, int, int]]:
         for batch in count(1 + max((record.batch for record in earlier), default=-1)):

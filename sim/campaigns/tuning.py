@@ -17,6 +17,7 @@ from ...codes.catalog import Code, load_code
 from ...errors import InputError, check_integer, check_probability, warn
 from ...files import PathLike, make_directory, write_file
 from ...hdl.manifest import manifest_text
+from ...hdl.project import core_files_in
 from ...model.config import FLIP_BITS, MAX_WEIGHT, DecoderConfig
 from ..counts import Counts
 from ..engines.fast import run_batch
@@ -186,6 +187,11 @@ def tune(
     (task,) = make_tasks(graph, config, "fast", order, [float(p)], [check_probability("ε", eps)])
     task = task if task.may_fail else replace(task, order="same")  # the same rates, with nothing to encode
     folder = None if output is None else make_directory(output)
+    if folder is not None and (cores := core_files_in(folder, config.name)):
+        raise InputError(
+            f"{cores[0]} would no longer match the manifest beside it; give -o another folder, "
+            "and run `generate` on the manifest that is written there"
+        )
     default = replace(config, **{name: config.default(name) for name in TUNED})
     with fast_workers(task, workers, cluster) as pool:
         search = _Search(task, pool, max_frames)
@@ -200,13 +206,19 @@ def tune(
         warn(
             f"errors at p = {p:g} are too rare for this --max-frames, so the settings were ranked at p = {search.p:.3g}"
         )
-    if found.frame_errors * usual.frames > usual.frame_errors * found.frames:
+    rates = _rate(found, "") | _rate(usual, "default_")
+    clearly_better = rates["fer_high"] < rates["default_fer_low"]
+    if best == default:
+        warn("no setting that was tried beat the defaults; keep them, or raise --max-frames")
+    elif rates["fer"] > rates["default_fer"]:
         warn("measured afresh, the defaults did better than the settings found; keep them, or raise --max-frames")
+    elif not clearly_better:
+        warn("the settings found are not clearly better than the defaults: the intervals overlap; raise --max-frames")
     options = best.to_dict()
     return {
         "options": {name: options[name] for name in TUNED},
-        **_rate(found, ""),
-        **_rate(usual, "default_"),
+        **rates,
+        "clearly_better": clearly_better,
         "p": task.p,
         "eps": config.used_eps(task.threshold),
         "search_p": search.p,

@@ -18,6 +18,10 @@ MAX_LISTED = 10_000
 _ALPHA = 0.05
 _CHUNKS = 256
 
+# An estimate needs bounds within this factor of each other, and untried weights that could add at most this share.
+_MAX_SPREAD = 10
+_MAX_UNTRIED = 0.1
+
 
 @dataclass
 class Stratum:
@@ -85,13 +89,18 @@ class Spectrum:
         return np.exp(self._log_patterns(weights) + xlogy(weights, p) + xlog1py(self.n - weights, -p))
 
     def rates(self, all_p: list[float]) -> list[dict[str, Any]]:
-        """`widest_weight` adds the most to the interval's width."""
+        """`fer` is None where the counts cannot carry an estimate. `widest_weight` adds the most to the interval."""
         shares, rows = self.shares(), []
+        untried = shares[2] - shares[1] == 1
         for p in all_p:
-            parts = shares * self._chances(p)
+            chances = self._chances(p)
+            parts = shares * chances
             fer, low, high = np.minimum(parts.sum(axis=1), 1).tolist()
+            is_carried = high <= _MAX_SPREAD * low and chances[untried].sum() <= _MAX_UNTRIED * fer
             widest = int((parts[2] - parts[1]).argmax()) if high > low else None
-            rows.append({"p": p, "fer": fer, "fer_low": low, "fer_high": high, "widest_weight": widest})
+            rows.append(
+                {"p": p, "fer": fer if is_carried else None, "fer_low": low, "fer_high": high, "widest_weight": widest}
+            )
         return rows
 
     def widths(self, all_p: list[float]) -> NDArray[np.float64]:

@@ -85,3 +85,18 @@ def test_locks_exclude_with_and_without_flock(refusal, monkeypatch):
         events.append("first")
     thread.join()
     assert events == ["first", "second"]
+
+
+def test_another_users_lock_counts_as_held_and_is_left_alone(monkeypatch):
+    lock, real_open = Path(".r.csv.lock").absolute(), os.open
+
+    def open_as_stranger(path, *more, **options):
+        if Path(path) == lock:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real_open(path, *more, **options)
+
+    held = try_lock(lock)
+    assert lock.stat().st_mode & 0o777 == 0o666
+    monkeypatch.setattr(os, "open", open_as_stranger)
+    assert try_lock(lock) is None and lock.exists()
+    held.release()

@@ -174,3 +174,27 @@ def test_another_decoder_beside_a_manifest_gets_its_own_defaults(cli):
     assert options("b/majlogic_decoder.json", "--decoder", "gallager-b", "--iterations", 2)["momentum"] == [4, 2, 1]
     assert "--decoder gdbf suits" in cli("generate", "eg:1").err
     assert "warning" not in cli("generate", "eg:1", "--decoder", "gdbf").err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("guarantee pg:2 --gate-faults 0", ""),
+        ("analyze pg:1 -p 0.01:0.03:1 --eps 0", "34 values up to 1"),
+        ("generate ols:16,4 --status --deliver message --faults none", "`doubtful` never rises"),
+    ],
+)
+def test_what_may_surprise_draws_a_warning(cli, words, message):
+    result = cli(*words.split(), "--quiet")
+    assert result.status == 0 and message in result.err and bool(result.err) == bool(message)
+
+
+def test_guarantee_sends_random_flips_to_a_command_that_takes_them(cli):
+    manifest = cli("generate", "pg:1", "--decoder", "gdbf", "--json").json["manifest"]
+    assert "measure it with `floor`" in cli("guarantee", manifest).err
+
+
+@pytest.mark.parametrize(("code", "promise"), [("ols:16,4", "corrected. More"), ("ols:16,5", "and 3 are corrected or")])
+def test_the_verilogs_head_says_what_is_corrected_and_flagged(cli, code, promise):
+    files = cli("generate", code, "--status", "--deliver", "message", "--faults", "none", "--json").json
+    assert re.search(f"Status: +up to 2 errors are .*{promise}", Path(files["verilog"]).read_text())

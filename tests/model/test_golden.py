@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -123,3 +124,17 @@ def test_defaults_follow_the_decoder_and_equal_settings_are_equal():
     assert replace(DecoderConfig(iterations=20), decoder="gdbf").iterations == 20
     assert DecoderConfig(decoder="gdbf", flip_probability=0.9).flip_probability == 29 / 32
     assert len({DecoderConfig(decoder="gdbf", momentum=none) for none in (0, "0", [], (0, 0))}) == 1
+
+
+def test_a_limit_that_the_caller_gives_means_itself():
+    other = DecoderConfig()
+    for limit in (other.iterations, DecoderConfig.iterations, other.to_dict()["iterations"]):
+        assert DecoderConfig(decoder="gdbf", iterations=limit).iterations == 20
+        assert replace(other, decoder="gdbf", iterations=limit).iterations == 20
+    assert replace(pickle.loads(pickle.dumps(other)), decoder="gdbf").iterations == 300
+    assert other == DecoderConfig(iterations=20) and "iterations=20" in repr(other)
+
+
+def test_a_word_without_faults_keeps_no_fault_arrays():
+    (result,) = decode("tanner155", [1] * 3 + [0] * 152, DecoderConfig(decoder="gdbf", faults="none"))
+    assert result.faults.shape == (result.iterations, 465) and result.faults.strides == (0, 0)

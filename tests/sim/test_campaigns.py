@@ -6,9 +6,10 @@ import time
 import numpy as np
 import pytest
 
-from majlogic.codes import MajlogicWarning
+from majlogic import InputError, MajlogicWarning, ToolError, analyze
 from majlogic.hdl import DecoderConfig
 from majlogic.sim import ber, floor, read_results, tune
+from majlogic.sim.campaigns.cluster import connect_cluster
 from majlogic.sim.campaigns.intervals import binomial_interval, bit_error_interval
 from majlogic.sim.counts import Counts
 
@@ -102,3 +103,46 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
             small = {"code": "pg:1", "p": 0.1, "eps": 0.1, "max_frames": 1000}
             assert run(**small, cluster=cluster.scheduler_address)[key] == run(**small)[key]
     assert counts(found) == counts(expected) == counts(read_results("r.csv"))
+
+
+def tail_below(errors, trials, p):
+    """The chance of at most `errors`, summed term by term, with nothing from SciPy."""
+    k = np.arange(errors)
+    ratios = np.log((trials - k) / (k + 1)) + np.log(p) - np.log1p(-p)
+    return np.exp(trials * np.log1p(-p) + np.concatenate([[0], ratios.cumsum()])).sum()
+
+
+@pytest.mark.parametrize("errors", [1, 2, 10, 100, 998, 999, 1000, 1001, 10_000])
+def test_each_end_of_an_interval_leaves_its_tail_over_a_wide_grid(errors):
+    for trials in {errors + 1, 1_400_000_000, *(errors * 10**power for power in range(1, 12)), 10**10}:
+        low, high = binomial_interval(errors, trials)
+        assert low < errors / trials < high
+        assert 1 - tail_below(errors - 1, trials, low) == pytest.approx(0.025, rel=1e-4)
+        assert tail_below(errors, trials, high) == pytest.approx(0.025, rel=1e-4)
+        low, high = bit_error_interval(Counts(trials, 3 * errors, errors, 10 * errors), 100)
+        assert low <= 3 * errors / trials / 100 <= high
+
+
+def test_a_target_is_reached_only_by_an_upper_bound():
+    rows = ber("pg:3", p=[1e-4, 2e-4, 3e-4], max_frames=10_000, target_fer=1e-9)
+    assert [row["frame_errors"] for row in rows] == [0, 0, 0]
+
+
+def test_a_grid_has_a_limit():
+    for run in (ber, analyze):
+        with pytest.raises(InputError, match="limit of 100,000 points"):
+            run("pg:1", p=np.linspace(0, 0.1, 1000), eps=np.linspace(0, 0.1, 1000))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_client_that_is_closed_gives_our_error(tmp_path, monkeypatch):
+    import distributed
+
+    clients, client_class = [], distributed.Client
+    monkeypatch.setattr(distributed, "Client", lambda *a, **k: clients.append(client_class(*a, **k)) or clients[-1])
+    settings = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(local_directory=str(tmp_path), **settings) as cluster:
+        with pytest.raises(ToolError, match="check that it is up"):
+            with connect_cluster(cluster.scheduler_address) as (submit, _):
+                clients[0].close()
+                submit(int)

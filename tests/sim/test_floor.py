@@ -12,6 +12,8 @@ from support import PLAIN_GDBF, all_words, configs, graphs, random_states
 
 from majlogic import DecoderConfig, GoldenDecoder, InputError, ber, floor, load_code, plot
 from majlogic.sim.campaigns.intervals import anytime_interval
+from majlogic.sim.campaigns.weights import Spectrum
+from majlogic.sim.engines.patterns import Batch
 
 
 @pytest.mark.parametrize(
@@ -28,7 +30,10 @@ def test_the_exact_counts_of_the_tanner_code(options, failed, example):
     result = floor("tanner155", DecoderConfig(**options), p=1e-5, max_frames=budget)
     assert [row["failed"] for row in result["weights"] if row["exact"]] == failed
     assert example in result["smallest"] and len(result["smallest"]) == failed[len(example)]
-    assert result["rates"][0]["fer"] == pytest.approx(failed[len(example)] * 1e-5 ** len(example), rel=0.01)
+    (rate,) = result["rates"]
+    assert rate["fer_low"] == pytest.approx(failed[len(example)] * 1e-5 ** len(example), rel=0.01, abs=0)
+    # With momentum, the first untried weight could add 15 times as much as those that were counted.
+    assert rate["fer"] == (None if len(example) == 4 else rate["fer_low"])
     assert result["rates"][0]["widest_weight"] == len(failed) and result["frames"] == budget
     if "momentum" not in options:
         assert [(group["a"], group["b"]) for group in result["trapping_sets"]] == [(5, 3)]
@@ -89,7 +94,7 @@ def test_a_weights_interval_holds_wherever_the_sampling_stops():
 
 def test_untried_weights_fail_in_the_upper_bound_and_the_output_names_the_cause(cli):
     (rate,) = floor("tanner155", DecoderConfig(decoder="gallager-b"), p=0.001, max_frames=156)["rates"]
-    assert (rate["fer"], rate["fer_low"]) == (0, 0)
+    assert (rate["fer"], rate["fer_low"]) == (None, 0)
     assert rate["fer_high"] == pytest.approx(1 - 0.999**155 - 0.155 * 0.999**154)
     assert "because of weight 1" in cli("floor", "tanner155", "--decoder", "gdbf", "-p", 1e-6, "--max-frames", 1e4).out
 
@@ -159,3 +164,31 @@ def test_plot_draws_the_floor_with_the_points_of_ber():
     assert all(label in picture for label in ("by error weight", "fast engine", "frame error rate"))
     with pytest.raises(InputError, match="--metric fer"):
         plot("f.jsonl", "a.svg", metric="ber")
+
+
+def test_there_is_no_estimate_where_the_counts_cannot_carry_one(cli):
+    words = ["floor", "tanner155", "--decoder", "bit-flip", "--faults", "none", "-p", "1e-5,0.2", "-o", "f.jsonl"]
+    carried, beyond = cli(*words, "--max-frames", 1 + 155 + comb(155, 2), "--json").json["rates"]
+    assert carried["fer"] == pytest.approx(620e-10, rel=0.01)
+    assert beyond["fer"] is None and beyond["fer_high"] == pytest.approx(1)
+    again = cli(*words, "--max-frames", 1000)
+    assert "no estimate (" in again.out and "budget is spent" in again.err
+    assert "bounds only" in plot("f.jsonl", "f.svg").read_text()
+
+
+def test_one_sampled_failure_gives_only_bounds():
+    spectrum = Spectrum(3)
+    for weight, failed in enumerate([0, 1, 1000, 1000]):
+        spectrum.add(Batch(weight, weight == 0, 0, 1000 if weight else 1), failed, [])
+    assert [rate["fer"] is None for rate in spectrum.rates([1e-9, 0.4])] == [True, False]
+
+
+def test_a_plot_tells_lifts_apart_and_gives_a_decoder_one_colour(monkeypatch):
+    Path("base.txt").write_text("0 0 0 0\n0 1 2 3\n0 2 4 1\n")
+    for size in (5, 7):
+        ber(load_code("base.txt", lift=size), p=0.05, max_frames=1000, output="r.csv")
+    floor(load_code("base.txt", lift=7), p=0.05, max_frames=1000, output="f.jsonl")
+    monkeypatch.setattr("majlogic.cli.plots.curves.save", lambda figure, _: figure)
+    legend = plot(["r.csv", "f.jsonl"], "a.png").axes[0].get_legend()
+    labels, colours = [text.get_text() for text in legend.get_texts()], [h.get_color() for h in legend.get_lines()]
+    assert "n = 20" in labels[0] and "n = 28" in labels[1] and colours[0] != colours[1] == colours[2]
