@@ -1,6 +1,7 @@
 PYTHON ?= python3
 EXTRAS ?= dev,fpga,cluster
 BIN := .venv/bin
+BENCHMARKS ?= generation scale area campaigns emulator proofs decoder_rates decoder_cores floors codecs_for_memories
 DEMO := majlogic-out/demo
 
 .PHONY: setup demo test lint bench
@@ -34,4 +35,4 @@ lint: setup
 	$(BIN)/lint-imports --no-cache
 
 bench: setup
-	for script in generation scale area campaigns emulator proofs decoder_rates decoder_cores floors codecs_for_memories; do $(BIN)/python benchmarks/$$script.py || exit 1; done
+	status=0; for script in $(BENCHMARKS); do $(BIN)/python benchmarks/$$script.py || status=1; done; exit $$status

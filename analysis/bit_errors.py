@@ -4,13 +4,13 @@ Every sum has only positive terms, so the results keep their digits down to the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, check_integer, check_probability
+from ..errors import InputError, check_integer, check_probability, check_type
 
 MAX_DEGREE = 4096
 
@@ -68,27 +68,57 @@ def _gate_inputs(rho: int | Sequence[int], gamma: int) -> list[int]:
 
 
 def lemma1(p: float, eps: Sequence[float], rho: int | Sequence[int], *, margin: int = 0) -> float:
-    """The bit's error probability when its gates fail independently, gate j with `eps[j]`.
+    """A bit's error probability after one vote, when its gates fail independently.
 
-    `rho` is the degree of its checks, or of each of them.
+    Args:
+        p: The channel's error probability.
+        eps: For each of its gates, the probability that it fails.
+        rho: The degree of its checks, or of each of them.
+        margin: The votes that are needed beyond a strict majority.
+
+    >>> round(lemma1(0, [0.1, 0.1, 0.1], 6), 3)
+    0.028
     """
     p = check_probability("p", p)
+    check_type("eps", eps, Sized, "a list with a probability for each gate")
     gates = zip(eps, _gate_inputs(rho, len(eps)), strict=True)
     wrong = [either(odd_errors(p, inputs), check_probability("ε", e)) for e, inputs in gates]
     return float(vote_failure(wrong, p, check_integer("margin", margin, 0)))
 
 
 def von_neumann_rate(p: float, eps: float, gamma: int, rho: int, *, margin: int = 0) -> float:
+    """A bit's error probability after one vote, when every gate fails with the same probability.
+
+    Args:
+        p: The channel's error probability.
+        eps: The probability that a gate fails.
+        gamma: The degree of the bit.
+        rho: The degree of its checks.
+        margin: The votes that are needed beyond a strict majority.
+
+    >>> round(von_neumann_rate(0, 0.1, 3, 6), 3)
+    0.028
+    """
     return lemma1(p, [eps] * check_integer("γ", gamma, 0, MAX_DEGREE), rho, margin=margin)
 
 
 def corollary1(p: float, eps: float, gamma: int, rho: int, steady: int, *, margin: int = 0) -> Pair:
-    """Under GOS, when the noise-free outputs of `steady` gates (t_v) are as before, and the others differ.
+    """A bit's error probability under GOS: the `exact` one, and that of the `paper`.
 
-    t_v = γ and t_v = 0 give Lemma 3's lower and upper bounds. Between codewords, only those two occur.
+    Args:
+        p: The channel's error probability.
+        eps: The probability that a gate fails when it toggles.
+        gamma: The degree of the bit.
+        rho: The degree of its checks.
+        steady: The gates whose noise-free output is as before (t_v). γ and 0 give Lemma 3's lower and upper bounds, and
+            only those occur between codewords.
+        margin: The votes that are needed beyond a strict majority.
+
+    >>> round(corollary1(0.02, 0.1, 4, 4, 0).exact, 5)
+    0.01298
     """
     p, eps = check_probability("p", p), check_probability("ε", eps)
-    check_integer("t_v", steady, 0, check_integer("γ", gamma, 0, MAX_DEGREE))
-    check_integer("margin", margin, 0)
+    gamma = check_integer("γ", gamma, 0, MAX_DEGREE)
+    steady, margin = check_integer("steady", steady, 0, gamma), check_integer("margin", margin, 0)
     gates = [estimate_error("gos", p, eps, k, differs=j >= steady) for j, k in enumerate(_gate_inputs(rho, gamma))]
     return Pair(*vote_failure(np.reshape(gates, (gamma, 2)).T, p, margin).tolist())

@@ -12,11 +12,17 @@ MAX_SETS = 20_000_000
 def expansion(code: Code, set_size: int) -> list[Fraction]:
     """Entry s - 1 is the least |N(S)| / |S| over all sets S of at most s variables.
 
-    Only sets that hang together through checks are visited, each once: the ratio of any other set is a mean
-    of its parts' ratios.
+    Only sets that hang together through checks are visited: the ratio of any other is a mean of its parts' ratios.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        set_size: The largest s.
+
+    >>> [float(ratio) for ratio in expansion("pg:2", 2)]
+    [5.0, 4.5]
     """
     graph = load_code(code)
-    check_integer("--set-size", set_size, 1, min(graph.n, 64))
+    set_size = check_integer("--set-size", set_size, 1, min(graph.n, 64))
     fewest = [graph.m * size for size in range(1, set_size + 1)]
     visited = 0
 

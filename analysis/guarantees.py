@@ -5,24 +5,28 @@ where its conditions fail, or where it does not even cover a word without errors
 """
 
 import math
+import numbers
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 from scipy.optimize import brentq
 
 from ..codes.catalog import Code, load_code
 from ..codes.graph import TannerGraph
 from ..codes.systematic import delivered_bits
-from ..errors import InputError, check_integer, check_probability
+from ..errors import InputError, check_integer, check_probability, check_type
 from .expansion import expansion
 from .rates import check_degrees
+from .results import Guarantees
 
 _ITERATIONS_SHOWN = 10
 
 
 def _largest_below(bound: Fraction, gate_faults: int) -> int | None:
     """The largest t ≥ 0 with t < bound - √2·C, in exact arithmetic."""
-    errors = math.ceil(bound) - math.isqrt(2 * check_integer("--gate-faults", gate_faults, 0) ** 2)
+    gate_faults = check_integer("--gate-faults", gate_faults, 0)
+    errors = math.ceil(bound) - math.isqrt(2 * gate_faults**2)
     while errors >= 0 and not (bound > errors and (bound - errors) ** 2 > 2 * gate_faults**2):
         errors -= 1
     return errors if errors >= 0 else None
@@ -33,34 +37,80 @@ def _check_girth(girth: int | None) -> None:
         raise InputError(f"every cycle of a Tanner graph has even length, so --girth cannot be {girth}")
 
 
+def _check_numbers(**values: object) -> None:
+    for name, value in values.items():
+        check_type(name, value, numbers.Real, "a number")
+
+
 def _exact(value: float | Fraction) -> Fraction:
     """The decimal that the user wrote, so that 0.1 × 1000 is 100 in a strict inequality."""
     return value if isinstance(value, Fraction) else Fraction(str(float(value)))
 
 
 def os_maj_guarantee(gamma: int, girth: int | None, gate_faults: int = 0) -> int | None:
-    """⌊γ/2⌋ - C for girth 6 or more. `gamma` is the least variable degree; a girth of None is no cycle."""
+    """The errors that one vote is sure to correct: ⌊γ/2⌋ - C, for girth 6 or more.
+
+    Args:
+        gamma: The least degree of a variable.
+        girth: The length of the shortest cycle, or None without one.
+        gate_faults: The most gates that fail in the first iteration.
+
+    >>> os_maj_guarantee(9, 6, 1)
+    3
+    """
     _check_girth(girth)
     errors = check_integer("γ", gamma, 0) // 2 - check_integer("--gate-faults", gate_faults, 0)
     return errors if girth != 4 and errors >= 0 else None
 
 
 def theorem2(n: int, alpha: float | Fraction, eps: float | Fraction, gate_faults: int = 0) -> int | None:
-    """Bit-flipping on an expander: every set of up to αn variables meets (7/8 + ε)γ checks for each."""
-    check_integer("n", n, 1)
+    """The errors that bit-flipping is sure to correct on an expander.
+
+    Args:
+        n: The code's length.
+        alpha: Every set of up to αn variables expands.
+        eps: It meets (7/8 + ε)γ checks for each of its variables.
+        gate_faults: The most gates that fail in the first iteration.
+
+    >>> theorem2(10_000, 0.01, 0.1)
+    35
+    """
+    n = check_integer("n", n, 1)
+    _check_numbers(alpha=alpha, eps=eps)
     if not (0 < alpha <= 1 and 0 < eps <= 1 / 8):
         return None
     return _largest_below(3 * (3 + 8 * _exact(eps)) * _exact(alpha) * n / 32, gate_faults)
 
 
 def lemma5(errors: float, eps: float, gate_faults: int = 0) -> float | None:
-    """The most wrong bits after the first iteration, for fewer than (3 + 8ε)αn/4 `errors`."""
+    """The most wrong bits after the first iteration on an expander.
+
+    Args:
+        errors: The channel errors, fewer than (3 + 8ε)αn/4.
+        eps: The margin of expansion.
+        gate_faults: The most gates that fail in the first iteration.
+
+    >>> lemma5(40, 1 / 16, 2)
+    12.0
+    """
+    _check_numbers(errors=errors, eps=eps, gate_faults=gate_faults)
     return (1 - 8 * eps) / 2 * errors + gate_faults if 0 < eps <= 1 / 8 else None
 
 
 def lemma4(errors: float, second: float, eps: float, iteration: int) -> float | None:
-    """The most wrong bits at the start of `iteration`, from those at the start of the first and the second."""
-    check_integer("the iteration", iteration, 2)
+    """The most wrong bits at the start of a later iteration on an expander.
+
+    Args:
+        errors: The wrong bits at the start of the first iteration.
+        second: Those at the start of the second.
+        eps: The margin of expansion.
+        iteration: The one that is asked for, from 2 up.
+
+    >>> lemma4(40, 12, 1 / 16, 10) < 1
+    True
+    """
+    check_integer("iteration", iteration, 2)
+    _check_numbers(errors=errors, second=second, eps=eps)
     if not 0 < eps <= 1 / 8:
         return None
     if eps == 1 / 8:  # the formula's limit
@@ -77,17 +127,34 @@ def smallest_graph(degree: Fraction, girth: int, *, moore: bool) -> Fraction:
 
 
 def theorem3(gamma: int, girth: int | None, gate_faults: int = 0, *, moore: bool = True) -> int | None:
-    """Bit-flipping, when all variables have degree γ ≥ 8. With `moore=False`, as the paper prints it."""
+    """The errors that bit-flipping is sure to correct, by the girth.
+
+    Args:
+        gamma: The degree of all variables, 8 or more.
+        girth: The length of the shortest cycle, or None without one.
+        gate_faults: The most gates that fail in the first iteration.
+        moore: Use the Moore bound. False gives the theorem as the paper prints it.
+
+    >>> theorem3(12, 12), theorem3(12, 12, moore=False)
+    (3, 7)
+    """
     _check_girth(girth)
     if check_integer("γ", gamma, 0) < 8 or girth is None:
         return None
-    return _largest_below(9 * smallest_graph(Fraction(gamma, 4), girth // 2, moore=moore) / 32, gate_faults)
+    return _largest_below(9 * smallest_graph(Fraction(int(gamma), 4), int(girth) // 2, moore=moore) / 32, gate_faults)
 
 
 def tolerable_fraction(rho: int, fault_fraction: float = 0.0) -> float | None:
-    """The largest share of wrong bits that Theorem 2 could cover on any graph, for ρ ≥ 8 and C / n.
+    """The largest share of wrong bits that Theorem 2 could cover on any graph.
 
     No graph expands better than ε(α) = (1 - (1 - α)^ρ) / αρ - 7/8. The share grows with α until ε is 0.
+
+    Args:
+        rho: The degree of the checks, 8 or more.
+        fault_fraction: The gates that fail in the first iteration, over n.
+
+    >>> round(tolerable_fraction(8), 5)
+    0.01084
     """
     check_probability("C / n", fault_fraction)
     if check_integer("ρ", rho, 1) < 8:
@@ -107,13 +174,23 @@ def guarantee(
     expander: tuple[float, float] | None = None,
     set_size: int | None = None,
     deliver: str = "word",
-) -> dict[str, Any]:
-    """Every formula, for a code or for regular `degrees` (γ, ρ) with a `girth` and perhaps a `length` n.
+) -> Guarantees:
+    """The errors that are sure to be corrected, by every formula. `reasons` says why each None does not apply.
 
-    Theorem 2 takes the claim `expander` = (α, ε) on trust, or measures the graph's expansion for sets of up to
-    `set_size` variables. `reasons` says why each None does not apply. With `deliver="message"`, γ is the
-    least degree of a message bit.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        degrees: (γ, ρ) of a regular graph, in place of a code.
+        girth: With `degrees`: the length of the shortest cycle.
+        length: With `degrees`: the code's length.
+        gate_faults: The most gates that fail in the first iteration.
+        expander: (α, ε), which Theorem 2 takes on trust.
+        set_size: Measure the expansion instead, for sets of up to so many variables.
+        deliver: "word", or "message" to count only the message bits.
+
+    >>> guarantee("pg:3", gate_faults=1)["os_maj"]
+    3
     """
+    gate_faults = check_integer("--gate-faults", gate_faults, 0)
     graph = None
     if code is not None and degrees is None and girth is None and length is None:
         graph = load_code(code)
@@ -160,7 +237,7 @@ def guarantee(
         ((rho or 0) < 8, "ρ is below 8"),
         (length is None and gate_faults > 0, "it needs the code's --length"),
     )
-    return result | {"reasons": reasons}
+    return cast(Guarantees, result | {"reasons": reasons})
 
 
 def _expander(
@@ -172,7 +249,7 @@ def _expander(
 ) -> tuple[Fraction, Fraction]:
     result["neighbours_per_variable"] = None
     if set_size is None:
-        if claim is not None and len(claim) != 2:
+        if claim is not None and np.shape(claim) != (2,):
             raise InputError("--expansion takes two numbers, ALPHA,EPS")
         alpha, eps = claim or (0, 0)
         return _exact(check_probability("α", alpha)), _exact(check_probability("ε", eps))

@@ -1,7 +1,7 @@
 """`analyze`: OS-MAJ bit error rates of a whole code, exact and as in the paper."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,15 +10,17 @@ from ..codes.catalog import Code, load_code
 from ..codes.graph import Bits, TannerGraph
 from ..codes.systematic import delivered_bits
 from ..codes.words import as_words
-from ..errors import InputError, check_grid, check_integer, check_probabilities, warn
+from ..errors import InputError, check_flags, check_integer, warn
 from ..fault_injection.model import parse_faults
 from ..fault_injection.table import FaultTable
+from ..values import check_grid, check_probabilities
 from .bit_errors import MAX_DEGREE, Floats, estimate_error, vote_failure
 from .gate_states import TableModel, locally_free
+from .results import ExactRates
 
 
 def check_degrees(degrees: tuple[int, int]) -> tuple[int, int]:
-    if len(degrees) != 2:
+    if np.shape(degrees) != (2,):
         raise InputError("--degrees takes two numbers, G,R: the degree of a variable and of a check")
     return check_integer("γ", degrees[0], 1, MAX_DEGREE), check_integer("ρ", degrees[1], 2, MAX_DEGREE)
 
@@ -72,23 +74,34 @@ def analyze(
     code: Code | None = None,
     *,
     degrees: tuple[int, int] | None = None,
-    p: float | Iterable[float],
-    eps: float | Iterable[float] = 0.0,
+    p: float | Iterable[float] | str,
+    eps: float | Iterable[float] | str = 0.0,
     faults: str | FaultTable = "gos",
     margin: int = 0,
     codewords: ArrayLike | None = None,
     per_bit: bool = False,
     deliver: str = "word",
-) -> list[dict[str, Any]]:
-    """A row for each p and ε; docs/theory.md defines its keys. Give a code, or regular `degrees` (γ, ρ).
+) -> list[ExactRates]:
+    """The exact bit error rates of OS-MAJ, with a row for each p and ε.
 
-    `codewords` are consecutive codewords, the current one last, and add the keys `given` and `paper_given`.
-    `per_bit` adds `bits`, which has the same rates for each variable. With `deliver="message"`, the means are
-    over the message bits, and so is `bits`.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        degrees: (γ, ρ) of a regular graph, in place of a code.
+        p: The channel's error probability: one, several, or a range such as "0.01:0.005:0.03".
+        eps: The probability that a gate fails, given like `p`.
+        faults: The fault model, as in `DecoderConfig`.
+        margin: The votes that are needed beyond a strict majority.
+        codewords: Consecutive codewords, the current one last. They add the keys `given` and `paper_given`.
+        per_bit: Add `bits`, which has the same rates for each variable.
+        deliver: "word", or "message" to count only the message bits.
+
+    >>> round(analyze("eg:2", p=0.02, eps=0.1)[0]["worst"], 5)
+    0.01298
     """
     subject = _subject(code, degrees)
     faults = parse_faults(faults)
-    check_integer("--margin", margin, 0)
+    margin = check_integer("--margin", margin, 0)
+    check_flags(per_bit=per_bit)
     all_p, all_eps = check_probabilities("p", p), check_probabilities("ε", eps)
     check_grid(all_p, all_eps)
     if faults not in ("gos", "von-neumann"):
@@ -113,7 +126,7 @@ def analyze(
             row["sampling_error"] = error
             if per_bit:
                 row["bits"] = {key: values.tolist() for key, values in rates.items()}
-            rows.append(row)
+            rows.append(cast(ExactRates, row))
     return rows
 
 

@@ -2,17 +2,22 @@
 
 import importlib
 import numbers
+import os
+import reprlib
 import warnings
-from collections.abc import Collection, Iterable
-from types import ModuleType
+from collections.abc import Collection
+from types import ModuleType, UnionType
 
-MAX_POINTS = 100_000
+from .spelling import for_caller
 
 
 class MajlogicError(Exception):
     """Base of every error that majlogic raises on purpose. The message names the cause and the cure."""
 
     exit_status = 2
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*(for_caller(text) if isinstance(text, str) else text for text in arguments))
 
 
 class InputError(MajlogicError, ValueError):
@@ -28,13 +33,16 @@ class MajlogicWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, MajlogicWarning, stacklevel=3)
+    warnings.warn(for_caller(message), MajlogicWarning, stacklevel=3)
 
 
 def check_integer(name: str, value: object, low: int, high: int | None = None) -> int:
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        if low <= int(value) and (high is None or int(value) <= high):
-            return int(value)
+    """The value as an int. A whole float, such as 1e6, is one too."""
+    is_whole = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
+    if is_whole and not isinstance(value, bool):
+        number = int(value)  # type: ignore[call-overload]
+        if low <= number and (high is None or number <= high):
+            return int(number)
     span = f"of at least {low}" if high is None else f"from {low} to {high:,}"
     raise InputError(f"{name} must be a whole number {span}, not {value!r}")
 
@@ -45,25 +53,26 @@ def check_probability(name: str, value: object) -> float:
     return float(value) + 0.0  # -0.0 becomes 0.0
 
 
-def check_probabilities(name: str, values: object) -> list[float]:
-    """One probability or several, without repeats."""
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    if not listed:
-        raise InputError(f"{name} needs at least one value")
-    return list(dict.fromkeys(check_probability(name, value) for value in listed))
-
-
-def check_grid(all_p: Collection[float], all_eps: Collection[float]) -> None:
-    if len(all_p) * len(all_eps) > MAX_POINTS:
-        raise InputError(
-            f"{len(all_p):,} values of p and {len(all_eps):,} of ε make more than the limit of {MAX_POINTS:,} points; "
-            "use coarser ranges"
-        )
-
-
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_type(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not {reprlib.repr(value)}")
+
+
+def check_flags(**flags: object) -> None:
+    for name, value in flags.items():
+        if value not in (True, False):
+            raise InputError(f"{name} must be True or False, not {reprlib.repr(value)}")
+
+
+def check_paths(**paths: object) -> None:
+    """Each is a path, or None."""
+    for name, value in paths.items():
+        check_type(name, value, str | os.PathLike | None, "a path")
 
 
 def install_hint(extra: str) -> str:

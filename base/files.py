@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .errors import InputError
+from .errors import InputError, check_type
 
 PathLike = str | os.PathLike[str]
 
@@ -17,6 +17,7 @@ MAX_FILE_BYTES = 256 << 20
 
 
 def read_bytes(path: PathLike) -> bytes:
+    check_type("a file", path, str | os.PathLike, "given by its path")
     too_large = InputError(f"{path}: files above {MAX_FILE_BYTES >> 20} MB are not read; use a sparse format")
     try:
         with Path(path).open("rb") as file:
@@ -54,6 +55,7 @@ def read_text(path: PathLike) -> str:
 
 
 def make_directory(path: PathLike) -> Path:
+    check_type("output", path, str | os.PathLike, "a path")
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:

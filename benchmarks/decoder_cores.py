@@ -6,45 +6,43 @@ Arguments choose among the parts: tanner155, 802.11n, emulator.
 import sys
 import tempfile
 
-from report import PLAIN_GDBF, Report, public_code
+from report import PLAIN_GDBF, ROUTED, Report, public_code
 
 from majlogic import DecoderConfig, ber, build_bitstream, generate, synthesize, verify
 
 PARTS = sys.argv[1:] or ["tanner155", "802.11n", "emulator"]
 GDBF = DecoderConfig(decoder="gdbf", faults="none")
+# The options, then the guard and the goal for the LUTs, and those for the clock.
 CORES = {
-    "`os-maj`": ({}, None, None),
-    "`bit-flip`": ({"decoder": "bit-flip"}, None, None),
-    "`gallager-b`": ({"decoder": "gallager-b"}, 1900, 100),
-    "plain GDBF": (PLAIN_GDBF, 1700, 70),
-    "`gdbf`": ({"decoder": "gdbf"}, 4500, 50),
+    "`os-maj`": ({}, (360, None), (220, None)),
+    "`bit-flip`": ({"decoder": "bit-flip"}, (660, None), (98, None)),
+    "`gallager-b`": ({"decoder": "gallager-b"}, (1530, 1900), (90, 100)),
+    "plain GDBF": (PLAIN_GDBF, (1700, 1700), (64, 70)),
+    "`gdbf`": ({"decoder": "gdbf"}, (4500, 4500), (50, 50)),
 }
 
 with Report("Decoders: cores") as report, tempfile.TemporaryDirectory() as folder:
     for name, (options, luts, mhz) in CORES.items() if "tanner155" in PARTS else ():
         config = DecoderConfig(faults="none", **options)
-        mapped = synthesize("tanner155", config)
-        report.row(
-            f"`tanner155`, {name}, iCE40", mapped["luts"], f"LUT4, {mapped['flip_flops']} flip-flops", at_most=luts
-        )
-        report.row(
-            "the same on ECP5-85F",
-            synthesize("tanner155", config, target="ecp5", route=True)["fmax_mhz"],
-            "MHz",
-            at_least=mhz,
-        )
+        mapped, routed = synthesize("tanner155", config), synthesize("tanner155", config, **ROUTED)
+        unit = f"LUT4, {mapped['flip_flops']} flip-flops"
+        report.row(f"`tanner155`, {name}, iCE40", mapped["luts"], unit, at_most=luts[0], goal=luts[1])
+        report.row("the same on ECP5-85F", routed["fmax_mhz"], "MHz", at_least=mhz[0], goal=mhz[1])
     if "802.11n" in PARTS:
         code = public_code("802.11n")
         result = verify(code, GDBF, rtl=generate(code, GDBF, output=folder)["verilog"], frames=100)
         report.check("`gdbf` for 802.11n under `verify`", f"{result['frames']} words", result["passed"])
-        routed, (row,) = synthesize(code, GDBF, target="ecp5", route=True), ber(code, GDBF, p=0.01, max_frames=10**6)
+        routed, (row,) = synthesize(code, GDBF, **ROUTED), ber(code, GDBF, p=0.01, max_frames=10**6)
         report.row(
             "the same on ECP5-85F",
             routed["fmax_mhz"],
             f"MHz, {routed['utilisation']['TRELLIS_COMB']['used']:,} logic cells",
+            at_least=22,
         )
         rate = code.n * routed["fmax_mhz"] / (1 + row["mean_iterations"]) / 1000
-        report.row(f"its rate at p = 0.01, with {row['mean_iterations']:.2f} iterations a word", rate, "Gbit/s")
+        report.row(
+            f"its rate at p = 0.01, with {row['mean_iterations']:.2f} iterations a word", rate, "Gbit/s", at_least=2.6
+        )
     if "emulator" in PARTS:
         config = DecoderConfig(decoder="gdbf", injector="per-check")
         built = build_bitstream("tanner155", config, board="ulx3s-85f", output=folder)
@@ -52,5 +50,6 @@ with Report("Decoders: cores") as report, tempfile.TemporaryDirectory() as folde
             "`gdbf` emulator, `tanner155`, `gos`, `per-check`, `ulx3s-85f`",
             built["utilisation"]["TRELLIS_COMB"]["used"],
             "logic cells",
+            at_most=29_000,
         )
-        report.row("the same", built["fmax_mhz"], "MHz", at_least=25)
+        report.row("the same", built["fmax_mhz"], "MHz", at_least=32, goal=25)

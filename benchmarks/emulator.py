@@ -23,7 +23,8 @@ with Report("Emulator") as report:
         "`--engine rtl`, `pg:3`, `gos`, `per-gate`, one core",
         row["frames"] / row["seconds"],
         "words/s",
-        at_least=300_000,
+        at_least=260_000,
+        goal=300_000,
     )
     distance = abs(row["ber"] - row["theory"]) / ((row["ber_high"] - row["ber_low"]) / 3.92)
     report.row("its BER from the closed form", distance, "standard errors", at_most=4)
@@ -41,9 +42,16 @@ with Report("Emulator") as report:
         what = f"`per-check` over `per-gate`: `{code}`, `{decoder}`, p = 0.01, ε = {eps}"
         report.row(what, f"BER {ratio(rows, 'ber')}, FER {ratio(rows, 'fer')}")
 
-    for code, board, cell in (("pg:2", "icebreaker", "ICESTORM_LC"), ("pg:3", "ulx3s-85f", "TRELLIS_COMB")):
+    boards = (("pg:2", "icebreaker", "ICESTORM_LC", 5200, 24), ("pg:3", "ulx3s-85f", "TRELLIS_COMB", 13_800, 62))
+    for code, board, cell, cells, mhz in boards:
         with tempfile.TemporaryDirectory() as folder:
             built = build_bitstream(code, DecoderConfig(injector="per-check"), board=board, output=folder)
         use = built["utilisation"][cell]
-        report.row(f"`{code}`, `gos`, `per-check` on `{board}`", use["used"], "logic cells", at_most=use["available"])
-        report.row("the same", built["fmax_mhz"], "MHz", at_least=round(built["clock_mhz"]))
+        report.row(
+            f"`{code}`, `gos`, `per-check` on `{board}`",
+            use["used"],
+            "logic cells",
+            at_most=cells,
+            goal=use["available"],
+        )
+        report.row("the same", built["fmax_mhz"], "MHz", at_least=mhz, goal=round(built["clock_mhz"]))

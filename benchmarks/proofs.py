@@ -6,6 +6,9 @@ from report import PLAIN_GDBF, Report
 
 from majlogic import DecoderConfig, guarantee, prove
 
+# Seconds, for the slowest core of each code.
+GUARDS = {"pg:2": 6, "eg:2": 3, "tanner155": 18, "pg:3": 120, "pg:4": 280}
+
 with Report("Proofs") as report:
     prove("pg:1")  # Yosys compiles itself on first use
     cases = [
@@ -37,4 +40,6 @@ with Report("Proofs") as report:
         result = prove(code, config, gate_faults=faults)
         verdict = f"T = {result['errors']}" if result["proved"] else f"undecided above T = {result['errors']}"
         what = f"`{code}`, {label}: ⌊γ/2⌋ − C = {guarantee(code, gate_faults=faults)['os_maj']}, proved {verdict}"
-        report.row(what, time.perf_counter() - start, "s", at_most=600 if code in ("pg:3", "pg:4") else 60)
+        report.row(
+            what, time.perf_counter() - start, "s", at_most=GUARDS[code], goal=600 if code in ("pg:3", "pg:4") else 60
+        )

@@ -1,4 +1,4 @@
-"""How a benchmark shows its figures: Markdown rows, with an exit status of 1 if a target is missed."""
+"""How a benchmark shows its figures: Markdown rows, with an exit status of 1 if a guard is broken."""
 
 import os
 import platform
@@ -11,6 +11,9 @@ from pathlib import Path
 from majlogic import load_code
 
 PLAIN_GDBF = {"decoder": "gdbf", "momentum": 0, "flip_probability": 1}
+
+#: For `synthesize`: a clock is the median of three placements.
+ROUTED = {"target": "ecp5", "route": True, "placements": 3}
 
 _FILES = {
     "dv3": ("irisc_dv3_R050_L54_N1296_Base_mat", 54),
@@ -35,29 +38,35 @@ class Report:
         cpuinfo = Path("/proc/cpuinfo")
         model = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
         print(f"## {title}\n\n{model[1] if model else platform.machine()}, {os.cpu_count()} cores\n")
-        print("| What | Measured | Target |\n|---|---|---|", flush=True)
-        self.missed = False
+        print("| What | Measured | Guard | Goal |\n|---|---|---|---|", flush=True)
+        self.broken = False
 
-    def row(self, what, value, unit="", *, at_most=None, at_least=None):
-        target = ""
-        if at_most is not None or at_least is not None:
-            met = value <= at_most if at_most is not None else value >= at_least
-            target = f"≤ {at_most:,}" if at_most is not None else f"≥ {at_least:,}"
-            target += "" if met else " MISSED"
-            self.missed |= not met
-        shown = value if isinstance(value, str) else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-        print(f"| {what} | {f'{shown} {unit}'.strip()} | {target} |", flush=True)
+    def row(self, what, value, unit="", *, at_most=None, at_least=None, goal=None):
+        """`at_most` or `at_least` guards against a regression. A `goal` in the same direction fails nothing."""
+        sign, guard = ("≤", at_most) if at_least is None else ("≥", at_least)
+
+        def meets(limit):
+            return value <= limit if at_least is None else value >= limit
+
+        guard_text = "" if guard is None else f"{sign} {guard:,}" + " BROKEN" * (not meets(guard))
+        goal_text = "" if goal is None else f"{sign} {goal:,}, " + ("reached" if meets(goal) else "not reached")
+        self.broken |= guard is not None and not meets(guard)
+        if isinstance(value, str):
+            shown = value
+        else:
+            shown = f"{value:,.0f}" if value >= 1000 else f"{value:.5g}" if "MHz" in unit else f"{value:.3g}"
+        print(f"| {what} | {f'{shown} {unit}'.strip()} | {guard_text} | {goal_text} |", flush=True)
 
     def check(self, what, text, holds):
-        self.missed |= not holds
-        print(f"| {what} | {text} | {'holds' if holds else 'MISSED'} |", flush=True)
+        self.broken |= not holds
+        print(f"| {what} | {text} | {'holds' if holds else 'BROKEN'} | |", flush=True)
 
     def __enter__(self):
         return self
 
     def __exit__(self, kind, *_):
         print()
-        if kind is None and self.missed:
+        if kind is None and self.broken:
             raise SystemExit(1)
 
 

@@ -1,14 +1,6 @@
 """The command line, its tables and its plots."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-if TYPE_CHECKING:
-    from .entry import main
-    from .plots.curves import plot
-    from .plots.figures import figures
-else:
-    from ..lazy import attach
-
-    __getattr__, __dir__ = attach(__name__)
-
-__all__ = ["figures", "main", "plot"]
+# The names are listed in __init__.pyi, and imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

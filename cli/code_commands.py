@@ -3,6 +3,7 @@
 import logging
 import textwrap
 from argparse import Namespace
+from typing import Any
 
 from ..codes import convert, encode, info, read_words
 from ..codes.systematic import require_message
@@ -17,7 +18,7 @@ log = logging.getLogger(__name__)
 
 
 def run_info(args: Namespace) -> Outcome:
-    figures = info(load(args)[0])
+    figures: dict[str, Any] = dict(info(load(args)[0]))
     shown = {key.replace("_", " "): value for key, value in figures.items() if key != "read_as" or value}
     for kind in ("variable", "check"):
         shown[f"{kind} degrees"] = ", ".join(

@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -36,7 +36,7 @@ def cell(value: object) -> str:
     return "-" if value is None else printable(str(value))
 
 
-def with_interval(row: dict[str, Any], key: str) -> str:
+def with_interval(row: Mapping[str, Any], key: str) -> str:
     mark = "~" * (key in row.get("approximate", ()))
     estimate = "no estimate" if row[key] is None else f"{mark}{row[key]:.3e}"
     return f"{estimate} ({row[f'{key}_low']:.3e}, {row[f'{key}_high']:.3e})"

@@ -6,12 +6,26 @@ import os
 import sys
 from collections.abc import Sequence
 
+from ..spelling import as_command
 from .console import Outcome, reporting
 from .parser import build_parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+    """Run a command, and return its exit status.
+
+    Args:
+        argv: The words after `majlogic`; by default, those of this process.
+
+    >>> main(["convert", "pg:1", "H.alist"])
+    wrote H.alist
+    0
+    """
+    with as_command():
+        return _run(list(sys.argv[1:] if argv is None else argv))
+
+
+def _run(words: list[str]) -> int:
     try:
         with reporting(quiet=True):
             args = build_parser().parse_args(words)

@@ -18,7 +18,7 @@ def run_floor(args: Namespace) -> Outcome:
     graph, config = load(args)
     file = f"{args.output}.counterexample.json" if args.output else Path("majlogic-out/floor/counterexample.json")
     options = {name: getattr(args, name) for name in _SHARED}
-    result = sim.floor(graph, config, eps=eps_given(args, config), counterexample=file, **options)
+    result: dict[str, Any] = dict(sim.floor(graph, config, eps=eps_given(args, config), counterexample=file, **options))
     parts = [_weights_table(result["weights"])]
     parts.append(table(["p", "FER (95%)"], [[row["p"], with_interval(row, "fer")] for row in result["rates"]]))
     parts[-1] += "".join(f"\n{_why_wide(row, result)}" for row in result["rates"] if _is_wide(row))

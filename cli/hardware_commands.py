@@ -3,6 +3,7 @@
 import shlex
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from .. import hdl, sim
 from ..errors import InputError
@@ -19,7 +20,7 @@ def run_verify(args: Namespace) -> Outcome:
     options = {
         name: getattr(args, name) for name in ("simulator", "frames", "rtl", "waves", "netlist", "replay", "output")
     }
-    result = sim.verify(*load(args), emulated=args.emulator, **options)
+    result: dict[str, Any] = dict(sim.verify(*load(args), emulated=args.emulator, **options))
     result["repeat"] = shlex.join(["majlogic", *args.words])
     rows = [[row["name"], row["frames"], row["mismatches"]] for row in result["scenarios"]]
     summary: dict[str, object] = {}
@@ -42,9 +43,9 @@ def run_synth(args: Namespace) -> Outcome:
     designs = [load(args, code) for code in args.code]
     for graph, config in designs:  # refuse before the first slow run
         check_buildable(graph, config)
-    options = {name: getattr(args, name) for name in ("target", "route", "overhead", "yosys")}
+    options = {name: getattr(args, name) for name in ("target", "route", "overhead", "yosys", "placements")}
     folders = [Path(args.output, str(i + 1) if len(designs) > 1 else "") for i in range(len(designs))]
-    reports = [synthesize(*design, output=folder, **options) for design, folder in zip(designs, folders, strict=True)]
+    reports: list[Any] = [synthesize(*one, output=to, **options) for one, to in zip(designs, folders, strict=True)]
     header, rows = columns(reports)
     notes: dict[str, object] = {}
     if len(reports) > 1:

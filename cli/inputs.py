@@ -5,10 +5,10 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from ..codes.catalog import is_code_name, load_code
+from ..codes.catalog import load_code, names_a_manifest
 from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
-from ..hdl.manifest import is_manifest, read_manifest
+from ..hdl.manifest import read_manifest
 from ..model.config import DEFAULT, DecoderConfig, flag
 from ..model.traits import DECODERS, DECODING_OPTIONS
 from .options import DESIGN
@@ -23,7 +23,7 @@ def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, Decoder
     reading = {name: getattr(args, name) for name in _READING}
     source: str | TannerGraph = code
     config = DEFAULT
-    if not is_code_name(code) and is_manifest(code):
+    if names_a_manifest(code):
         source, config = read_manifest(code)
     config = with_options(args, config)
     return load_code(source, **reading), config

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from ..model.traits import DECODERS
-from .values import RANGE_HELP, listed, number, sweep, whole
+from ..values import RANGE_HELP, listed, number, sweep, whole
 
 _LIMITS = ", ".join(f"{traits.iterations} for {name}" for name, traits in DECODERS.items() if traits.iterative)
 

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any, NoReturn
 
+from ..values import listed, number, whole
 from .options import add_campaign, add_code, add_degrees, add_design, add_folder, add_sweep
-from .values import listed, number, whole
 
 
 class _Parser(argparse.ArgumentParser):
@@ -119,6 +119,9 @@ def _add_hardware_commands(commands: Any) -> None:
     p.add_argument("--route", action="store_true", help="place and route, for utilisation, Fmax and bit/s")
     p.add_argument("--overhead", action="store_true", help="show what fault injection adds to the plain core")
     p.add_argument("--yosys", metavar="PROGRAM", help="use this Yosys in place of YoWASP's")
+    p.add_argument(
+        "--placements", type=whole, default=1, metavar="N", help="with --route: the median clock of N (default: 1)"
+    )
     add_folder(p, "synth")
     add_design(p)
 

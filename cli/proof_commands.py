@@ -29,7 +29,7 @@ def run_guarantee(args: Namespace) -> Outcome:
     elif config.margin or config.fault_model in ("von-neumann", "table"):
         warn(f"the formulas assume margin 0 and, after the first iteration, GOS faults; {instead}")
     names = ("degrees", "girth", "length", "gate_faults", "set_size")
-    result = guarantee(
+    result: Any = guarantee(
         graph, expander=args.expansion, deliver=config.deliver, **{name: getattr(args, name) for name in names}
     )
     shown: dict[str, object] = {label: f"{result[key]} errors" for key, label in _FORMULAS.items()}
@@ -47,7 +47,7 @@ def run_guarantee(args: Namespace) -> Outcome:
 def run_prove(args: Namespace) -> Outcome:
     names = ("errors", "gate_faults", "timeout", "rtl", "output")
     graph, config = load(args)
-    result = synth.prove(graph, config, **{name: getattr(args, name) for name in names})
+    result: Any = synth.prove(graph, config, **{name: getattr(args, name) for name in names})
     claim = f"T = {result['errors']}, C = {args.gate_faults}"
     shown: dict[str, object] = {}
     if result["proved"] is None:

@@ -22,7 +22,7 @@ def run_analyze(args: Namespace) -> Outcome:
         warn("the closed forms are for os-maj, that is, for this core's first iteration only")
     if args.codewords is not None and graph is None:
         raise InputError("--codewords belong to a code; give CODE in place of --degrees")
-    rows = analyze(
+    rows: list[Any] = analyze(
         graph,
         degrees=args.degrees,
         p=args.p,
@@ -59,7 +59,7 @@ def run_ber(args: Namespace) -> Outcome:
     return Outcome(rows, _campaign_table(rows))
 
 
-def _campaign_table(rows: list[dict[str, Any]]) -> str:
+def _campaign_table(rows: list[Any]) -> str:
     columns = {
         "p": [row["p"] for row in rows],
         "eps": [row["eps"] for row in rows],

@@ -2,9 +2,10 @@
 
 import os
 import re
+import reprlib
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypedDict
 
 from numpy.typing import ArrayLike
 
@@ -14,10 +15,11 @@ from .formats import read_code
 from .geometry import affine_plane, euclidean_plane, projective_plane
 from .graph import Bits, Indices, TannerGraph
 from .latin import orthogonal_latin_squares
+from .manifests import is_manifest, open_manifest
 from .systematic import message_if_quick, shorten, systematic_encoder
 from .words import as_words
 
-#: A TannerGraph, a name such as "pg:3", a path, or a NumPy or SciPy matrix.
+#: A TannerGraph, a name such as "pg:3", the path of a matrix or a manifest, or a NumPy or SciPy matrix.
 Code = Any
 
 _FAMILIES: dict[str, tuple[Callable[..., TannerGraph], str, tuple[int, ...]]] = {
@@ -39,6 +41,11 @@ def is_code_name(text: str) -> bool:
     return family in _FAMILIES and (bool(re.fullmatch(r"\w+(:[\d,]+)?", text)) or not os.path.lexists(text))
 
 
+def names_a_manifest(code: Code) -> bool:
+    is_path = isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code))
+    return is_path and is_manifest(code)
+
+
 def load_code(
     code: Code,
     *,
@@ -48,11 +55,26 @@ def load_code(
     orientation: str | None = None,
     message_bits: int | None = None,
 ) -> TannerGraph:
-    """The graph of `code`, shortened to `message_bits`. The other keywords say how to read a file."""
+    """The Tanner graph of a code.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        format: The layout of a file, if its content does not show it; docs/codes.md lists them.
+        lift: The size Z of the blocks of a base matrix.
+        variable: The variable or sheet that holds H.
+        orientation: "rows-first" or "columns-first": whether the file lists checks or variables first.
+        message_bits: Shorten the code to so many message bits.
+
+    >>> load_code("pg:3", message_bits=32).n
+    60
+    """
     if message_bits is not None:
         return shorten(
             load_code(code, format=format, lift=lift, variable=variable, orientation=orientation), message_bits
         )
+    if names_a_manifest(code):
+        with open_manifest(code) as (code, _):
+            pass
     if isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code)):
         if isinstance(code, str) and not os.path.lexists(code):
             names = ", ".join(usage for _, usage, _ in _FAMILIES.values())
@@ -63,6 +85,8 @@ def load_code(
     if isinstance(code, TannerGraph):
         return code
     if not isinstance(code, str):
+        if not hasattr(code, "shape") and not isinstance(code, list | tuple):
+            raise InputError(f"a code is a name, a path, a matrix or a TannerGraph, not {reprlib.repr(code)}")
         return TannerGraph.from_matrix(code)
     family, _, arguments = code.partition(":")
     build, usage, counts = _FAMILIES[family.lower()]
@@ -73,7 +97,15 @@ def load_code(
 
 
 def encode(code: Code, messages: ArrayLike) -> Bits:
-    """A codeword for each row of k bits. It holds them at the `message_positions` that `info` gives."""
+    """A codeword for each message, which it holds at the `message_positions` that `info` gives.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        messages: One row of k bits, or a matrix of such rows.
+
+    >>> encode("pg:1", [1, 0, 1]).tolist()
+    [[1, 0, 1, 1, 1, 0, 0]]
+    """
     encoder = systematic_encoder(load_code(code))
     return encoder.encode(as_words(messages, encoder.k, "messages"))
 
@@ -84,8 +116,33 @@ def weak_variables(degrees: Indices) -> str:
     return f"{count:,} variables have degree below 3, too few estimates to outvote a wrong one" if count else ""
 
 
-def info(code: Code) -> dict[str, Any]:
-    """The figures of a code. Warns of what hurts majority decoding."""
+class CodeInfo(TypedDict):
+    """The degrees map to how many nodes have them. `message_positions` is None for a very large code."""
+
+    name: str
+    read_as: str | None
+    n: int
+    m: int
+    edges: int
+    rank: int
+    k: int
+    rate: float
+    message_positions: list[int] | None
+    girth: int | None
+    four_cycles: int
+    variable_degrees: dict[int, int]
+    check_degrees: dict[int, int]
+
+
+def info(code: Code) -> CodeInfo:
+    """The sizes, rank, girth and degrees of a code. Warns of what hurts majority decoding.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+
+    >>> info("tanner155")["girth"]
+    8
+    """
     graph = load_code(code)
     cycles = graph.four_cycles if graph.girth == 4 else 0
     if cycles:

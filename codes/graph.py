@@ -37,9 +37,16 @@ def check_size(n: int, m: int, edges: int = 0) -> None:
 class TannerGraph:
     """A binary parity-check matrix H with `m` checks and `n` variables.
 
-    `checks` lists each check's variables, counted from 0. Edges are numbered row by row: by check, then by
-    ascending variable. Graphs are immutable, and equal when their matrices are; `name` is only a label,
-    and so is `read_as`, which says how a file was read.
+    Edges are numbered by check, then by ascending variable. Graphs are immutable, and equal when their matrices are.
+    `read_as` says how a file was read.
+
+    Args:
+        n: The number of variables.
+        checks: Each check's variables, counted from 0.
+        name: A label for reports and plots.
+
+    >>> TannerGraph(3, [[0, 1], [1, 2]]).k
+    1
     """
 
     read_as: str | None = None

@@ -70,7 +70,8 @@ def systematic_encoder(graph: TannerGraph) -> Encoder:
 def shorten(graph: TannerGraph, message_bits: int) -> TannerGraph:
     """Without the last message bits, which are fixed at 0. The others keep their role."""
     message = require_message(graph)
-    if check_integer("--message-bits", message_bits, 1, len(message)) == len(message):
+    message_bits = check_integer("--message-bits", message_bits, 1, len(message))
+    if message_bits == len(message):
         return graph
     place = {v: i for i, v in enumerate(np.setdiff1d(np.arange(graph.n), message[message_bits:]).tolist())}
     checks = ([place[v] for v in check if v in place] for check in graph.checks)

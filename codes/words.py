@@ -5,14 +5,24 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, check_integer
 from ..files import PathLike, read_text
 from .graph import Bits
 from .text import drop_title, integer_rows, split_lines, unpack_digits
 
 
 def read_words(path: PathLike, n: int) -> Bits:
-    """A matrix with a row for each line of `n` 0s and 1s."""
+    """The words of a file, as a matrix with a row for each.
+
+    Args:
+        path: A file with a line of 0s and 1s for each word.
+        n: The bits in a word.
+
+    >>> _ = Path("words.txt").write_text("011\\n110\\n")
+    >>> read_words("words.txt", 3).tolist()
+    [[0, 1, 1], [1, 1, 0]]
+    """
+    n = check_integer("n", n, 1)
     lines = drop_title(unpack_digits(split_lines(read_text(path))), path)
     try:
         for line in lines:

@@ -1,36 +1,25 @@
-"""The XOR gates: their ideal values, and the instrumentation that decides which of them fail.
+"""The instrumentation that decides which XOR gates fail.
 
 The gate of edge (c, v) has the ideal output syndrome[c] ^ word[v], so no gate needs an XOR tree of its own.
 For the same reason, the previous syndrome and word stand in for all E previous outputs. For a decoder with
 messages on its edges, the word is those E messages.
 """
 
-import operator
 from functools import partial
 from typing import Any
 
 from amaranth import Cat, Const, Module, Signal
 from amaranth.hdl import Value
 
-from ..codes.graph import TannerGraph
+from ..logic.cells import place_cell
+from ..logic.planes import Tile, Wire, join, named, pick, wires
 from .injectors import Clocking, TableLookup, place_comparators, place_draws
 from .model import FaultSetup
-from .planes import Tile, Wire, check_tiles, join, merge, named, pick, tree, wires
 from .rates import select_bits
-from .shared import place
 
 # Proofs and their replay find the history registers by these names.
 HISTORY_WORD = "history_word_{age}"
 HISTORY_SYNDROME = "history_syndrome"
-
-
-def compute_syndrome(m: Module, graph: TannerGraph, word: Value) -> Signal:
-    parts = []
-    for t, tile in enumerate(check_tiles(graph)):
-        terms = [pick(word, graph.edge_variable[plane]) for plane in tile.planes]
-        parity = tree(operator.xor, terms) if terms else Const(0, len(tile.nodes))
-        parts.append((tile.nodes, named(m, f"parity_{t}", parity)))
-    return named(m, "syndrome", merge(parts))
 
 
 def compute_faults(
@@ -83,7 +72,7 @@ def _remember(m: Module, name: str, value: Value, step: Value) -> Signal:
 
 def _draw_slots(setup: FaultSetup) -> list[tuple[int, int]]:
     """For each edge, its draw and its place among the gates that share it."""
-    if setup.injector == "per-check":
+    if setup.injector_traits.shares_draws:
         return [(c, slot) for c, check in enumerate(setup.graph.checks) for slot in range(len(check))]
     return [(edge, 0) for edge in range(setup.graph.edges)]
 
@@ -105,7 +94,7 @@ def _table_requests(
         if inputs:
             state = Cat(pick(vector, inputs) for vector in vectors)
             build = partial(TableLookup, entries[len(inputs)], len(state), count=count)
-            entry = place(m, platform, f"table_{len(inputs)}", f"table_{edge}", build, state=state)
+            entry = place_cell(m, platform, f"table_{len(inputs)}", f"table_{edge}", build, state=state)
         else:
             entry = Const(int(entries[0][0]))
         if external is not None:

@@ -4,16 +4,17 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Const, Module, Signal
 from amaranth.hdl import Value
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
-from .lfsr import DrawPlan, Lfsr, leap, recurrence_for
-from .planes import Wire, named, tree
+from ..logic.cells import place_cell
+from ..logic.planes import Wire, named, tree
+from .draws import DrawPlan, recurrence_for
+from .lfsr import Lfsr, leap
 from .rates import select_bits
-from .shared import place
 
 
 class Clocking(NamedTuple):
@@ -23,7 +24,7 @@ class Clocking(NamedTuple):
     stir: Value
 
 
-def below(m: Module, draws: list[Value], threshold: Value, width: int) -> list[Value]:
+def are_below(m: Module, draws: list[Value], threshold: Value, width: int) -> list[Value]:
     """draw < threshold, for each draw of `width` bits.
 
     That holds exactly when draw + ~threshold + 1 has no carry. Written so, a comparator is a bare carry chain,
@@ -57,7 +58,7 @@ class ComparatorBank(wiring.Component):
         leap(m, recurrence, state, self.step, self.stir)
         low = self._resolution - select_bits(self._gates)
         draws = [state.word_select(i, self._resolution) for i in range(self._draws)]
-        hits = below(m, [draw[:low] for draw in draws], self.threshold, low)
+        hits = are_below(m, [draw[:low] for draw in draws], self.threshold, low)
         requests = ((hit << draw[low:])[: self._gates] for hit, draw in zip(hits, draws, strict=True))
         m.d.comb += self.requests.eq(Cat(requests if self._gates > 1 else hits))
         return m
@@ -69,13 +70,13 @@ def place_comparators(
     """For each draw of the plan, the requests of the `gates` gates that share it."""
     requests = []
     for i, seed in enumerate(plan.seeds):
-        bank = place(
+        bank = place_cell(
             m,
             platform,
             "injector_bank",
             f"injector_{i}",
             partial(ComparatorBank, plan.resolution, gates),
-            seed=(plan.recurrence, seed),
+            seed=Const(seed, plan.recurrence.width),
             threshold=threshold,
             **clocking._asdict(),
         )
@@ -86,13 +87,13 @@ def place_comparators(
 def place_draws(m: Module, platform: Any, name: str, plan: DrawPlan, clocking: Clocking) -> list[Value]:
     draws = []
     for i, seed in enumerate(plan.seeds):
-        state = place(
+        state = place_cell(
             m,
             platform,
             f"{name}_lfsr",
             f"{name}_{i}",
             partial(Lfsr, plan.recurrence),
-            seed=(plan.recurrence, seed),
+            seed=Const(seed, plan.recurrence.width),
             **clocking._asdict(),
         )
         draws += [state.word_select(field, plan.resolution) for field in range(plan.per_bank)]

@@ -1,64 +1,13 @@
-"""The random source: long LFSRs that replace their whole state at every step, in hardware and in NumPy.
+"""The LFSRs of `draws.py` in hardware."""
 
-Each flip-flop is one bit of one draw, and one 4-input XOR computes its next value. The draws of a step are
-disjoint parts of the state, and so independent. The taps lie at least a draw apart, so the shortest linear
-relation between steps ties five draws together.
-"""
-
-import hashlib
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from amaranth import Cat, Module, Signal
 from amaranth.hdl import Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
-from numpy.typing import NDArray
 
-from ..codes.words import from_int
-
-
-@dataclass(frozen=True)
-class Recurrence:
-    """s[t + width] = XOR of s[t + tap], from a primitive polynomial. A step moves t by `width`."""
-
-    width: int
-    taps: tuple[int, ...]
-
-    def seeds(self, label: str, count: int) -> list[int]:
-        """Unrelated, dense starting states. None is zero."""
-        digests = (hashlib.shake_256(f"{label}/{i}".encode()).digest(self.width // 8) for i in range(count))
-        return [int.from_bytes(digest, "little") or 1 for digest in digests]
-
-
-SHORT = Recurrence(256, (0, 24, 43, 69))
-LONG = Recurrence(512, (0, 42, 90, 147))
-
-
-def recurrence_for(resolution: int) -> Recurrence:
-    return SHORT if resolution <= 16 else LONG
-
-
-@dataclass(frozen=True)
-class DrawPlan:
-    """Where `count` draws of `resolution` bits come from: draw i is field i % per_bank of LFSR i // per_bank."""
-
-    label: str
-    count: int
-    resolution: int
-
-    @property
-    def recurrence(self) -> Recurrence:
-        return recurrence_for(self.resolution)
-
-    @property
-    def per_bank(self) -> int:
-        return self.recurrence.width // self.resolution
-
-    @property
-    def seeds(self) -> list[int]:
-        return self.recurrence.seeds(self.label, -(-self.count // self.per_bank))
+from .draws import Recurrence
 
 
 def leap(m: Module, recurrence: Recurrence, state: Signal, step: Value, stir: Value) -> None:
@@ -90,28 +39,3 @@ class Lfsr(wiring.Component):
         m = Module()
         leap(m, self._recurrence, self.state, self.step, self.stir)
         return m
-
-
-class LfsrModel:
-    """All the LFSRs of a plan, side by side."""
-
-    def __init__(self, plan: DrawPlan) -> None:
-        self._plan = plan
-        width = plan.recurrence.width
-        self._bits = np.array([from_int(seed, width) for seed in plan.seeds], dtype=np.uint8).reshape(-1, width)
-        self._weights = 1 << np.arange(plan.resolution, dtype=np.int64)
-
-    def draws(self) -> NDArray[np.int64]:
-        plan = self._plan
-        fields = self._bits[:, : plan.per_bank * plan.resolution].reshape(-1, plan.resolution)
-        return np.asarray(fields[: plan.count] @ self._weights)
-
-    def step(self, stir: bool = False) -> None:
-        width, taps = self._plan.recurrence.width, self._plan.recurrence.taps
-        sequence = np.hstack([self._bits, np.zeros_like(self._bits)])
-        if stir:
-            sequence[:, 0] ^= sequence[:, 1]
-        for start, stop in ((0, width - taps[-1]), (width - taps[-1], width)):
-            for tap in taps:
-                sequence[:, width + start : width + stop] ^= sequence[:, start + tap : stop + tap]
-        self._bits = sequence[:, width:]

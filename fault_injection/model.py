@@ -3,18 +3,37 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
-from .lfsr import DrawPlan
+from .draws import DrawPlan
 from .rates import select_bits, to_threshold
 from .table import FaultTable, read_fault_table
 
 MODELS = ("gos", "von-neumann", "none")
-INJECTORS = ("per-gate", "per-check", "external")
+
+
+class InjectorTraits(NamedTuple):
+    """`draws`: its requests come from LFSRs. `shares_draws`: a check's gates share one, so no two fail together."""
+
+    draws: bool = True
+    shares_draws: bool = False
+
+
+INJECTORS = {
+    "per-gate": InjectorTraits(),
+    "per-check": InjectorTraits(shares_draws=True),
+    "external": InjectorTraits(draws=False),
+}
+
+
+def is_approximate(injector: str) -> bool:
+    """Whether results with the injector of this name, which may be none, only approximate independent gates."""
+    return injector in INJECTORS and INJECTORS[injector].shares_draws
 
 
 def parse_faults(faults: object) -> str | FaultTable:
@@ -66,13 +85,17 @@ class FaultSetup:
         return _split_variables(self.graph) if self.on_edges else self.graph
 
     @property
+    def injector_traits(self) -> InjectorTraits:
+        return INJECTORS[self.injector]
+
+    @property
     def table(self) -> FaultTable | None:
         return self.faults if isinstance(self.faults, FaultTable) else None
 
     @property
     def drawn(self) -> bool:
         """Whether requests come from LFSRs."""
-        return self.faults != "none" and self.injector != "external"
+        return self.faults != "none" and self.injector_traits.draws
 
     @property
     def history_depth(self) -> int:
@@ -81,12 +104,12 @@ class FaultSetup:
 
     @property
     def gates_per_draw(self) -> int:
-        return max(int(self.graph.check_degrees.max()), 1) if self.injector == "per-check" else 1
+        return max(int(self.graph.check_degrees.max()), 1) if self.injector_traits.shares_draws else 1
 
     @property
     def plan(self) -> DrawPlan:
         """Draw i belongs to edge i, or with the per-check injector to check i."""
-        count = self.graph.m if self.injector == "per-check" else self.graph.edges
+        count = self.graph.m if self.injector_traits.shares_draws else self.graph.edges
         return DrawPlan(f"faults/{self.seed}", count, self.resolution)
 
     def threshold(self, eps: float, what: str = "ε") -> int:
@@ -99,7 +122,7 @@ class FaultSetup:
         entries = {}
         for inputs in sorted({len(check) - 1 for check in self.graph.checks if check}):
             probabilities = self.table.for_gate(inputs)
-            if self.injector == "external":
+            if not self.injector_traits.draws:
                 entries[inputs] = (probabilities > 0).astype(np.int64)
             else:
                 values, index = np.unique(probabilities, return_inverse=True)

@@ -22,11 +22,17 @@ MAX_STATE_BITS = 16
 class FaultTable:
     """The probability that a gate fails, given its recent inputs.
 
-    For `kind="states"`, `probabilities` has an entry for each state of the last `memory` vectors of `inputs`
-    bits. Bit `age * inputs + i` of the index is input i, `age` steps ago.
+    Args:
+        kind: "states" or "changes".
+        probabilities: For states, an entry for each state of the last `memory` input vectors: bit `age * inputs + i` of
+            the index is input i, `age` steps ago. For changes, entry d is for d inputs that changed since the step
+            before.
+        inputs: For states: the inputs of a gate.
+        memory: For states: the input vectors that count, with the present one.
+        beyond: For changes: the probabilities for even and for odd d past the last entry.
 
-    For `kind="changes"`, entry d is for d inputs that changed since the step before. `beyond` gives the
-    probabilities for even and for odd d past the last entry.
+    >>> FaultTable(kind="changes", probabilities=(0,), beyond=(0, 0.01)).for_gate(3).tolist()
+    [0.0, 0.01, 0.0, 0.01]
     """
 
     kind: str
@@ -85,6 +91,15 @@ def _state_bits(inputs: object, memory: object) -> int:
 
 
 def read_fault_table(path: PathLike) -> FaultTable:
+    """The table in a file.
+
+    Args:
+        path: A file in the format of docs/faults.md.
+
+    >>> _ = Path("t").write_text("majlogic-fault-table 1\\nkind changes\\ndefault 0.01")
+    >>> read_fault_table("t").beyond
+    (0.01, 0.01)
+    """
     text = read_text(path)
     lines = [Line(line.number, [cell.lower() for cell in line.cells if cell]) for line in split_lines(text)]
     start = next((i for i, line in enumerate(lines) if line.cells[0] == SIGNATURE), None)

@@ -6,10 +6,11 @@ from amaranth import Cat, ClockDomain, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
-from ..codes.catalog import Code, load_code
+from ..codes.catalog import Code
 from ..codes.systematic import systematic_encoder
 from ..errors import InputError
 from ..model.config import DEFAULT, DecoderConfig
+from ..model.design import load_design
 from .beats import Assembler, PacketEnds, Splitter
 from .decoder import Decoder
 from .encoder import StreamEncoder
@@ -24,7 +25,7 @@ class AxisCore(wiring.Component):
 
     @property
     def latency(self) -> int:
-        return self._unit.latencies[1]
+        return self._unit.timing.max_latency
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -56,7 +57,7 @@ class AxisCore(wiring.Component):
             fills_word = ends_word = 1
         valid, ready = sink.valid, self.m_axis_tready
         if streaming:
-            ends = m.submodules.packet_ends = PacketEnds(self.config.pipeline + 3, one_beat=unit.input.beats == 1)
+            ends = m.submodules.packet_ends = PacketEnds(unit.timing.words_inside, one_beat=unit.input.beats == 1)
             may_leave = ends.known | ~Cat(ends_word)
             valid, ready = valid & may_leave, ready & may_leave
             m.d.comb += [
@@ -87,9 +88,19 @@ class AxisCore(wiring.Component):
 
 
 class AxisDecoder(AxisCore):
-    """A `Decoder` with its own clock and reset, and the ports and latency that docs/core.md lists."""
+    """A decoder as an Amaranth component with its own clock and reset, and the ports that docs/core.md lists.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+
+    >>> from amaranth.back import rtlil
+    >>> "s_axis_tdata" in rtlil.convert(AxisDecoder("pg:1"))
+    True
+    """
 
     def __init__(self, code: Code, config: DecoderConfig = DEFAULT) -> None:
+        graph, config = load_design(code, config)
         if config.bare:
             raise InputError("AxisDecoder has a bus, so it needs interface='axis'; `to_verilog` gives the bare module")
-        super().__init__(Unit(load_code(code), config))
+        super().__init__(Unit(graph, config))

@@ -1,31 +1,31 @@
-"""What the iteration control hands to a decoder's file: the words, and the gates with their faults."""
+"""What a parallel core hands to a decoder's file: the words, and the gates with their faults."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
 
 from ..codes.graph import TannerGraph
-from ..fault_injection.gates import compute_faults, compute_syndrome
+from ..fault_injection.gates import compute_faults
 from ..fault_injection.injectors import Clocking, place_draws
-from ..fault_injection.planes import Tile, merge, named, pick, variable_tiles
+from ..logic.planes import Tile, merge, named, pick, variable_tiles
+from ..logic.syndrome import compute_syndrome
 from ..model.config import DecoderConfig
-
-#: The levels of logic in an iteration. A vote may have several.
-SYNDROME, GATES, VOTE = range(3)
+from .pipeline import Pipeline
+from .rule import Group
 
 NO_RESEEDING = Clocking(step=Const(0), stir=Const(0))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Datapath:
-    """An iteration happens at each clock edge with `step`. It is low for at least one edge between two words of an
-    iterative core, and `first` marks a word's first iteration. `ports` are the core's fault ports.
+    """An iteration happens at each clock edge with `step`, and `first` marks a word's first one. An edge with `clear`
+    forgets the word before. At any other edge, all stands still. `ports` are the core's fault ports.
 
-    `cross(level, values)` passes values over the end of a level of logic, where a pipeline may register them.
     With --status, the decoder's file adds to `doubts` the terms of `doubtful`, as they stand beside its result.
     """
 
@@ -38,10 +38,12 @@ class Datapath:
     word: Value
     received: Value
     syndrome: Value
-    step: Value
-    first: Value
-    cross: Callable[[int, Sequence[Value]], Sequence[Value]] = lambda _, values: values
+    step: Value = field(default_factory=lambda: Const(1))
+    first: Value = field(default_factory=lambda: Const(1))
+    clear: Value = field(default_factory=lambda: Const(0))
+    pipeline: Pipeline | None = None
     doubts: list[Value] = field(default_factory=list)
+    _flips: dict[str, list[Signal]] = field(default_factory=dict)
 
     @cached_property
     def tiles(self) -> list[Tile]:
@@ -56,37 +58,44 @@ class Datapath:
         return Signal(width, name=name, reset_less=True)
 
     def update(self, register: Signal, value: Value) -> None:
-        self.m.d.sync += register.eq(Mux(self.step, value, 0))
+        with self.m.If(self.step | self.clear):
+            self.m.d.sync += register.eq(Mux(self.clear, 0, value))
+
+    def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:
+        return values if self.pipeline is None else self.pipeline.cross(level, values)
+
+    def earlier_flips(self, group: Group) -> Sequence[Value]:
+        """A register for each age. That takes more flip-flops than an age counter, and no logic."""
+        ages = range(len(self.config.penalties) - 1)
+        self._flips[group.label] = [self.state(f"flipped_age{age}_{group.label}", group.width) for age in ages]
+        return self._flips[group.label]
+
+    def record_flips(self, group: Group, flips: Value) -> None:
+        for younger, older in pairwise([flips, *self._flips[group.label]]):
+            self.update(older, younger)
 
     def may_flip(self) -> Value:
         """The variables whose random draw allows a flip in this step."""
-        if not self.config.random_flips:
-            return ~Const(0, self.graph.n)
-        plan, limit = self.config.flip_draws(self.graph)
-        draws = place_draws(self.m, self.platform, "flips", plan, self.clocking)
-        refused = ~Const(0, self.graph.n)  # draw >= limit, from the lowest bit up: a carry chain would cost more
-        for i in range(plan.resolution):
-            plane = Cat(draw[i] for draw in draws)
-            refused = refused & plane if limit >> i & 1 else refused | plane
-        return named(self.m, "may_flip", ~refused)
+        return draw_flips(self.m, self.platform, self.config, self.graph.n, self.clocking)
 
-    def against(self, messages: Value | None = None) -> Iterator[list[Value]]:
-        """For each plane of each tile, the gates whose estimate differs from their own edge's bit. Call it once.
+    def groups(self, messages: Value | None = None) -> Iterator[tuple[Tile, Group]]:
+        """Each tile's variables, with the verdict of their gates. Call it once.
 
-        That is where the check's parity ^ the fault is 1. The gates read `messages`, a bit for each edge, or the word.
+        An estimate differs from its own edge's bit where the check's parity ^ the fault is 1. The gates read
+        `messages`, a bit for each edge, or the word.
         """
         inputs, parities = self.word, self.syndrome
         if messages is not None:
-            inputs, parities = (
-                messages,
-                compute_syndrome(self.m, self.config.fault_setup(self.graph).gate_graph, messages),
-            )
+            gate_graph = self.config.fault_setup(self.graph).gate_graph
+            inputs, parities = messages, compute_syndrome(self.m, gate_graph, messages)
         faults = self._faults(inputs, parities) if self.config.faulty else None
         for t, tile in enumerate(self.tiles):
             planes = [pick(parities, self.graph.edge_check[plane]) for plane in tile.planes]
             if faults is not None:
                 planes = [plane ^ fault for plane, fault in zip(planes, faults[t], strict=True)]
-            yield [named(self.m, f"against_{t}_{j}", plane) for j, plane in enumerate(planes)]
+            disagreeing: list[Value] = [named(self.m, f"disagrees{j}_{t}", plane) for j, plane in enumerate(planes)]
+            word, received = pick(self.word, tile.nodes), pick(self.received, tile.nodes)
+            yield tile, Group(str(t), word, received, disagreeing, {len(planes): Const(1)})
 
     def _faults(self, inputs: Value, parities: Value) -> list[list[Value]]:
         m, config, tiles, ports = self.m, self.config, self.tiles, self.ports
@@ -115,3 +124,16 @@ class Datapath:
             pairs = (zip(tile.planes, planes, strict=True) for tile, planes in zip(tiles, faults, strict=True))
             m.d.comb += ports["gate_faults"].eq(merge(part for pair in pairs for part in pair))
         return faults
+
+
+def draw_flips(m: Module, platform: Any, config: DecoderConfig, count: int, clocking: Clocking) -> Value:
+    """`count` bits, each of which is 1 with the flip probability."""
+    if not config.random_flips:
+        return ~Const(0, count)
+    plan, limit = config.flip_draws(count)
+    draws = place_draws(m, platform, "flips", plan, clocking)
+    refused = ~Const(0, count)  # draw >= limit, from the lowest bit up: a carry chain would cost more
+    for i in range(plan.resolution):
+        plane = Cat(draw[i] for draw in draws)
+        refused = refused & plane if limit >> i & 1 else refused | plane
+    return named(m, "may_flip", ~refused)

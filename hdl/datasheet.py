@@ -41,8 +41,8 @@ def datasheet(unit: Unit) -> str:
         lines += textwrap.wrap(text, 105, initial_indent=f"{label + ':':9}", subsequent_indent=" " * 9)
     streaming = config.packets == "stream"
     terms = {
-        "input": "received words, with variable v in bit v" if unit.decodes else "messages",
-        "output": f"decoded {config.deliver}s" if unit.decodes else "codewords, with variable v in bit v",
+        "input": unit.input.meaning,
+        "output": unit.output.meaning,
         "packet": "packet of whole words" if streaming else "word",
         "dropped": "the part of a word that ended a packet" if streaming else "a packet of the wrong length",
         "status": "bit 15: all checks hold; bits 14:0: iterations run"
@@ -74,10 +74,9 @@ def _facts(unit: Unit) -> dict[str, str]:
         facts["Status"] = _promise(unit)
     if config.bare:
         return facts | {"Latency": "none; it is pure logic"}
-    beats = max(unit.input.beats, unit.output.beats)
-    facts["Latency"] = f"{_span(*unit.latencies)} clock(s) from a word's last beat in to its first beat out"
-    facts["Rate"] = "a word costs " + ("its iterations plus one clock" if unit.iterative else "one clock")
-    facts["Rate"] += f", and at least its {beats} beats" * (beats > 1)
+    latencies = _span(unit.timing.min_latency, unit.timing.max_latency)
+    facts["Latency"] = f"{latencies} clock(s) from a word's last beat in to its first beat out"
+    facts["Rate"] = unit.timing.rate_text()
     if config.packets == "stream":
         sizes = [side.beats * side.width // 8 for side in (unit.input, unit.output)]
         facts["tkeep"] = (
@@ -86,7 +85,7 @@ def _facts(unit: Unit) -> dict[str, str]:
         )
     if unit.decodes:
         facts["Edges"] = "numbered by check, then by ascending variable"
-    if unit.decodes and config.faulty and config.injector == "per-check":
+    if unit.decodes and config.shares_draws:
         limit = 2**config.resolution >> (int(graph.check_degrees.max()) - 1).bit_length()
         facts["Note"] = (
             f"at most one gate of a check fails at a time, and thresholds above {limit} act as {limit}. "

@@ -8,17 +8,20 @@ from amaranth.hdl import Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..codes.catalog import Code, load_code
+from ..codes.catalog import Code
 from ..codes.graph import TannerGraph
 from ..codes.systematic import systematic_encoder
 from ..errors import InputError
-from ..fault_injection.gates import compute_syndrome
 from ..fault_injection.injectors import Clocking
-from ..fault_injection.planes import named, pick
+from ..logic.planes import named, pick
+from ..logic.syndrome import compute_syndrome
 from ..model.config import DEFAULT, DecoderConfig
-from .datapath import GATES, NO_RESEEDING, SYNDROME, Datapath
+from ..model.design import load_design
+from .datapath import NO_RESEEDING, Datapath
 from .encoder import plan_encoder
 from .pipeline import Pipeline, place_stages
+from .rule import GATES, SYNDROME
+from .timing import Timing, Work
 
 MAX_RTL_NODES = 16_384
 MAX_RTL_EDGES = 60_000
@@ -39,10 +42,13 @@ def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
         plan_encoder(systematic_encoder(graph))
 
 
-def core_latencies(config: DecoderConfig) -> tuple[int, int]:
-    """The least and the most clock edges from accepting a word to delivering it, with no stall."""
-    most = 1 + (config.iterations if config.iterative else config.pipeline)
-    return 1 if config.stops_early else most, most
+def core_timing(config: DecoderConfig) -> Timing:
+    """Of a `Decoder`, which takes and gives whole words."""
+    if not config.iterative:
+        return Timing(fixed_latency=1 + config.pipeline, fixed_clocks=1, words_inside=3 + config.pipeline)
+    most = Work(config.iterations)
+    least = Work() if config.stops_early else most
+    return Timing(fixed_latency=1, fixed_clocks=1, iteration_clocks=1, least_work=least, most_work=most)
 
 
 def fault_ports(graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
@@ -76,20 +82,24 @@ def _delivered(m: Module, graph: TannerGraph, config: DecoderConfig, word: Value
 
 
 class Decoder(wiring.Component):
-    """Any of the decoders, in the `sync` domain.
+    """Any of the parallel decoders, as an Amaranth component in the `sync` domain.
 
-    Ports:
+    The stream `received` takes words, with variable v in bit v. The stream `decoded` gives structs with the delivered
+    bits in `word`; an iterative decoder adds `iterations` and `satisfied`, and `status` adds `corrected` and
+    `doubtful`. The fault ports are those of docs/core.md. A word that is accepted at one clock edge is ready to leave
+    at most `latency` edges later.
 
-    received (in): a stream of n-bit words; bit v is variable v.
-    decoded (out): a stream of structs with the delivered bits in `word`. An iterative decoder adds `iterations`
-        and `satisfied`, and `status` adds `corrected` and `doubtful`.
-    fault_threshold, gate_requests (in), gate_step, gate_faults (out): where docs/core.md says they exist.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
 
-    A word accepted at one clock edge is ready to leave at most `latency` edges later.
+    >>> from amaranth.back import rtlil
+    >>> "received__payload" in rtlil.convert(Decoder("pg:1"))
+    True
     """
 
     def __init__(self, code: Code, config: DecoderConfig = DEFAULT) -> None:
-        self.graph = load_code(code)
+        self.graph, config = load_design(code, config)
         self.config = config
         check_buildable(self.graph, config)
         self._reseeding = NO_RESEEDING
@@ -104,7 +114,7 @@ class Decoder(wiring.Component):
 
     @property
     def latency(self) -> int:
-        return core_latencies(self.config)[1]
+        return core_timing(self.config).max_latency
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -124,7 +134,7 @@ class Decoder(wiring.Component):
         word, syndrome = pipeline.cross(SYNDROME, [word, compute_syndrome(m, graph, word)])
         step = named(m, "step", advance & pipeline.valid[GATES])
         decided, doubtful = self._iteration(
-            m, platform, word=word, received=word, syndrome=syndrome, step=step, first=Const(1), cross=pipeline.cross
+            m, platform, word=word, received=word, syndrome=syndrome, step=step, pipeline=pipeline
         )
         m.d.comb += [
             self.received.ready.eq(advance),
@@ -147,8 +157,10 @@ class Decoder(wiring.Component):
         satisfied = named(m, "satisfied", ~syndrome.any())
         done = named(m, "done", (iterations == config.iterations) | (satisfied & config.early_stop))
         step = named(m, "step", occupied & ~done)
+        load = named(m, "load", self.received.ready & self.received.valid)
+        first = iterations == 0
         decided, _ = self._iteration(
-            m, platform, word=word, received=channel_word, syndrome=syndrome, step=step, first=iterations == 0
+            m, platform, word=word, received=channel_word, syndrome=syndrome, step=step, clear=load, first=first
         )
         # A finished word is offered straight from the working register, and the next one replaces it at the
         # edge that takes it. So a word costs its iterations plus one clock.
@@ -159,7 +171,6 @@ class Decoder(wiring.Component):
             self.decoded.payload.satisfied.eq(satisfied),
             self.received.ready.eq(~occupied | (done & self.decoded.ready)),
         ]
-        load = named(m, "load", self.received.ready & self.received.valid)
         with m.If(self.received.ready):
             m.d.sync += occupied.eq(self.received.valid)
         with m.If(load):
@@ -202,16 +213,10 @@ class BareDecoder(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        graph, config, word, always = self._graph, self._config, self.received, Const(1)
+        graph, config, word = self._graph, self._config, self.received
         syndrome = compute_syndrome(m, graph, word)
-        signals: dict[str, Any] = {
-            "word": word,
-            "received": word,
-            "syndrome": syndrome,
-            "step": always,
-            "first": always,
-        }
-        decided, doubtful = _iterate(Datapath(m=m, platform=platform, graph=graph, config=config, **signals))
+        path = Datapath(m=m, platform=platform, graph=graph, config=config, word=word, received=word, syndrome=syndrome)
+        decided, doubtful = _iterate(path)
         m.d.comb += self.decoded.eq(_delivered(m, graph, config, decided))
         if config.status:
             m.d.comb += [self.corrected.eq(syndrome.any()), self.doubtful.eq(doubtful)]

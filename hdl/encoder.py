@@ -13,7 +13,7 @@ from amaranth.lib.wiring import In, Out
 from ..codes.encoder import Encoder, Step
 from ..codes.words import from_int
 from ..errors import InputError
-from ..fault_injection.planes import Wire, join, named
+from ..logic.planes import Wire, join, named
 
 MAX_XOR_INPUTS = 1_000_000
 

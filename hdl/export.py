@@ -9,7 +9,8 @@ from amaranth.lib import wiring
 
 from ..caches import tool_environment
 from ..errors import ToolError
-from ..fault_injection.shared import CellLibrary
+from ..logic.cells import CellLibrary
+from .tidy import tidy
 
 # A full `proc` leaves no `always @*`, whose outputs Icarus holds at X under -g2012.
 _SCRIPT = "read_rtlil <<rtlil\n{design}\nrtlil\nproc -norom -noopt\nmemory_collect\nwrite_verilog -noattr\n"
@@ -47,7 +48,7 @@ def export(top: wiring.Component, name: str) -> str:
     verilog = re.sub(r"^(  reg (?:\[\d+:0\] )?(\S+ ?)) = (.*)$", r"\1;\n  initial \2 = \3", verilog, flags=re.MULTILINE)
     modules = re.findall(r"^module .*?^endmodule\n", verilog, re.MULTILINE | re.DOTALL)
     modules.sort(key=lambda text: text[: text.index("(")])
-    text = "\n".join(_with_seed_parameter(module, library) for module in modules)
+    text = "\n".join(_with_seed_parameter(tidy(module), library) for module in modules)
     return f"{_WAIVERS}\n{wrap_lines(text)}/* verilator lint_restore */\n"
 
 

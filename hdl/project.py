@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import NotRequired, TypedDict, cast
 
-from ..codes.catalog import Code, load_code
+from ..codes.catalog import Code
 from ..codes.graph import TannerGraph
 from ..errors import InputError
 from ..files import PathLike, make_directory, read_text, write_files
 from ..model.config import DEFAULT, DecoderConfig
+from ..model.design import load_design
 from .datasheet import datasheet
 from .decoder import check_buildable
 from .manifest import manifest_text
@@ -41,9 +43,26 @@ targets:
 """
 
 
-def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -> dict[str, str]:
-    """Write NAME.v, NAME.json, NAME.core, NAME_tb.v and any NAME_encoder.v to `output`, and return their paths."""
-    graph = load_code(code)
+class GeneratedFiles(TypedDict):
+    verilog: str
+    encoder: NotRequired[str]
+    manifest: str
+    fusesoc: str
+    testbench: str
+
+
+def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -> GeneratedFiles:
+    """Write NAME.v, NAME.json, NAME.core, NAME_tb.v and any NAME_encoder.v, and return their paths.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+        output: The folder for them.
+
+    >>> generate("pg:1", DecoderConfig(name="ldpc"), output="core")["verilog"]
+    'core/ldpc.v'
+    """
+    graph, config = load_design(code, config)
     check_buildable(graph, config)
     config.warn_if_unsuited(graph)
     config.warn_if_status_is_blind(graph)
@@ -58,7 +77,7 @@ def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -
         "testbench": ("_tb.v", bench_verilog(graph, config)),
     }
     paths = write_files({Path(output, config.name + ending): text for ending, text in files.values()})
-    return dict(zip(files, map(str, paths), strict=True))
+    return cast(GeneratedFiles, dict(zip(files, map(str, paths), strict=True)))
 
 
 def core_files_in(folder: Path, name: str) -> list[Path]:

@@ -175,5 +175,5 @@ def _checker(unit: Unit) -> str:
         checks="".join(f"\n    || {name} !== {value}" for name, value in checks.items() if name in ports),
         counting=counting + "\n    if (gate_step) steps <= steps + 1;" * external,
         offered="1" if config.bare else "aresetn && m_axis_tvalid !== 1'b0",
-        patience=100 + 4 * WORDS * (unit.input.beats + unit.output.beats + unit.latencies[1]),
+        patience=100 + 4 * WORDS * (unit.input.beats + unit.output.beats + unit.timing.max_latency),
     )

@@ -1,22 +1,33 @@
 """The outside of a generated module: its name, ports and timing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from amaranth.lib.wiring import In, Out
 
 from ..codes.graph import TannerGraph
 from ..model.config import DecoderConfig
-from .decoder import core_latencies, fault_ports, status_fields
+from .decoder import core_timing, fault_ports, status_fields
+from .timing import Timing
 
 
 class Side(NamedTuple):
-    """A word of `bits` bits moves as `beats` beats of `width` bits, on the port `port`."""
+    """A word of `fields` numbers, each of `field_bits` bits, moves on the port `port` in beats of `width` bits."""
 
     port: str
-    bits: int
+    meaning: str
+    fields: int
+    field_bits: int
     width: int
-    beats: int
+
+    @property
+    def bits(self) -> int:
+        return self.fields * self.field_bits
+
+    @property
+    def beats(self) -> int:
+        return -(-self.bits // self.width)
 
 
 @dataclass(frozen=True)
@@ -36,44 +47,41 @@ class Unit:
     def name(self) -> str:
         return self.config.name + {"decoder": "", "encoder": "_encoder", "chain": "__chain"}[self.role]
 
-    def _side(self, bare_port: str, axis_port: str, bits: int) -> Side:
+    def _side(self, bare_port: str, axis_port: str, meaning: str, fields: int, field_bits: int = 1) -> Side:
+        bits = fields * field_bits
         if self.config.bare:
-            return Side(bare_port, bits, bits, 1)
-        width = self.config.bus_width or (bits + 7) // 8 * 8
-        return Side(axis_port, bits, width, -(-bits // width))
+            return Side(bare_port, meaning, fields, field_bits, bits)
+        return Side(axis_port, meaning, fields, field_bits, self.config.bus_width or (bits + 7) // 8 * 8)
 
     @property
     def input(self) -> Side:
         if self.encodes:
-            return self._side("message", "s_axis_tdata", self.graph.k)
-        return self._side("received", "s_axis_tdata", self.graph.n)
+            return self._side("message", "s_axis_tdata", "messages", self.graph.k)
+        return self._side("received", "s_axis_tdata", "received words, with variable v in bit v", self.graph.n)
 
     @property
     def output(self) -> Side:
         if self.decodes:
-            return self._side("decoded", "m_axis_tdata", len(self.config.delivered(self.graph)))
-        return self._side("codeword", "m_axis_tdata", self.graph.n)
+            delivered = len(self.config.delivered(self.graph))
+            return self._side("decoded", "m_axis_tdata", f"decoded {self.config.deliver}s", delivered)
+        return self._side("codeword", "m_axis_tdata", "codewords, with variable v in bit v", self.graph.n)
 
     @property
     def status(self) -> dict[str, int]:
         return status_fields(self.config) if self.decodes else {}
 
     @property
-    def iterative(self) -> bool:
-        return self.decodes and self.config.iterative
-
-    @property
     def fault_ports(self) -> dict[str, Any]:
         return fault_ports(self.graph, self.config) if self.decodes else {}
 
-    @property
-    def latencies(self) -> tuple[int, int]:
-        """The least and the most clock edges from a word's last beat in to its first beat out, with no stall."""
+    @cached_property
+    def timing(self) -> Timing:
         if self.config.bare:
-            return 0, 0
-        least, most = core_latencies(self.config) if self.decodes else (1, 1)
+            return Timing(fixed_latency=0, fixed_clocks=1)
+        core = core_timing(self.config) if self.decodes else Timing(fixed_latency=1, fixed_clocks=1)
         adapters = 2 * bool(self.config.bus_width)
-        return least + adapters, most + adapters
+        beats = max(self.input.beats, self.output.beats)
+        return replace(core, fixed_latency=core.fixed_latency + adapters, beats=beats)
 
     @property
     def ports(self) -> dict[str, Any]:

@@ -4,11 +4,12 @@ import logging
 import re
 from pathlib import Path
 
-from ..codes.catalog import Code, load_code
+from ..codes.catalog import Code
 from ..codes.systematic import systematic_encoder
 from ..errors import InputError, warn
 from ..files import PathLike, read_text
 from ..model.config import DEFAULT, DecoderConfig
+from ..model.design import load_design
 from .axis import AxisCore
 from .datasheet import MEANINGS, datasheet
 from .decoder import BareDecoder, check_buildable
@@ -20,8 +21,16 @@ log = logging.getLogger(__name__)
 
 
 def to_verilog(code: Code, config: DecoderConfig = DEFAULT) -> str:
-    """The decoder as self-contained Verilog-2005. The same arguments always give the same bytes."""
-    return unit_verilog(Unit(load_code(code), config))
+    """The decoder as self-contained Verilog-2005. The same arguments always give the same bytes.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+
+    >>> "module ldpc(" in to_verilog("pg:1", DecoderConfig(name="ldpc"))
+    True
+    """
+    return unit_verilog(Unit(*load_design(code, config)))
 
 
 def unit_verilog(unit: Unit) -> str:

@@ -1,13 +1,6 @@
 """What a decoder is: its configuration, its traits, and the golden model."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-if TYPE_CHECKING:
-    from .config import DecoderConfig
-    from .golden import Decoded, GoldenDecoder, decode
-else:
-    from ..lazy import attach
-
-    __getattr__, __dir__ = attach(__name__)
-
-__all__ = ["Decoded", "DecoderConfig", "GoldenDecoder", "decode"]
+# The names are listed in __init__.pyi, and imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

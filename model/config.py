@@ -13,7 +13,7 @@ from ..codes.catalog import weak_variables
 from ..codes.graph import Indices, TannerGraph
 from ..codes.systematic import delivered_bits, message_if_quick
 from ..errors import InputError, check_choice, check_integer, check_probability, warn
-from ..fault_injection.lfsr import DrawPlan
+from ..fault_injection.draws import DrawPlan
 from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
 from ..fault_injection.rates import MAX_RESOLUTION
 from ..fault_injection.table import FaultTable
@@ -47,10 +47,34 @@ class _IterationLimit:
 
 @dataclass(frozen=True, kw_only=True)
 class DecoderConfig:
-    """The design options, named as on the command line. docs/core.md explains each.
+    """The design options, named as on the command line. docs/core.md says more of each.
 
-    `faults` is "gos", "von-neumann", "none", a `FaultTable`, or "table:FILE", which is read at once.
-    `iterations` defaults to the decoder's own limit. `flip_probability` is stored as rounded.
+    Args:
+        decoder: "os-maj", "bit-flip", "gallager-b" or "gdbf".
+        iterations: The most iterations for a word; by default, the decoder's own limit.
+        tie: For bit-flip: a tie takes the received bit ("channel"), or leaves the bit ("keep").
+        margin: The votes that are needed beyond a strict majority.
+        early_stop: Stop iterating when all checks hold.
+        faults: "gos", "von-neumann", "none", a `FaultTable`, or "table:FILE", which is read at once.
+        injector: Where fault requests come from: "per-gate", "per-check" or "external".
+        resolution: The bits R of a draw, so that ε is a multiple of 2^-R.
+        settle: No faults in a word's first iteration.
+        probe: Bring the faults out on ports.
+        pipeline: Extra register stages for os-maj.
+        bus_width: Move a word as beats of so many bits.
+        seed: Seeds the LFSRs, the stimulus and campaigns.
+        name: The top module.
+        channel_weight: For gdbf: the pull of the received bit.
+        momentum: For gdbf: what holds back a bit in each step after its flip.
+        flip_probability: For gdbf: the chance that a winner flips. It is stored as rounded to a multiple of 1/32.
+        deliver: Give out the whole "word", or the "message" alone.
+        encoder: Also make an encoder.
+        status: For os-maj: add the flags corrected and doubtful.
+        interface: "axis", or "bare" for pure logic.
+        packets: A packet is one "word", or a "stream" of any number.
+
+    >>> DecoderConfig(decoder="gdbf", faults="none").iterations
+    300
     """
 
     decoder: str = "os-maj"
@@ -159,10 +183,10 @@ class DecoderConfig:
         """μ[0] to μ[L], of which the last is 0."""
         return (*self.momentum, 0) if any(self.momentum) else (0,)
 
-    def flip_draws(self, graph: TannerGraph) -> tuple[DrawPlan, int]:
-        """A draw for each variable, of as few bits as will do, and the limit below which it allows a flip."""
+    def flip_draws(self, count: int) -> tuple[DrawPlan, int]:
+        """`count` draws, of as few bits as will do, and the limit below which one allows a flip."""
         limit, scale = self.flip_probability.as_integer_ratio()
-        return DrawPlan(f"flips/{self.seed}", graph.n, scale.bit_length() - 1), limit
+        return DrawPlan(f"flips/{self.seed}", count, scale.bit_length() - 1), limit
 
     @property
     def bare(self) -> bool:
@@ -182,7 +206,12 @@ class DecoderConfig:
 
     @property
     def external(self) -> bool:
-        return self.faulty and self.injector == "external"
+        return self.faulty and not INJECTORS[self.injector].draws
+
+    @property
+    def shares_draws(self) -> bool:
+        """Whether the gates of a check share one draw."""
+        return self.faulty and INJECTORS[self.injector].shares_draws
 
     @property
     def probed(self) -> bool:

@@ -12,20 +12,31 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.catalog import Code, load_code
+from ..codes.catalog import Code
 from ..codes.graph import Bits
 from ..codes.words import as_words
 from ..errors import InputError, check_integer
-from ..fault_injection.lfsr import LfsrModel
+from ..fault_injection.draws import LfsrModel
 from ..fault_injection.rates import select_bits
 from .config import DEFAULT, DecoderConfig
+from .design import load_design
 from .rule import WordState
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """`word` has the delivered bits. `satisfied`: all checks hold. `faults` has a row for each iteration, with 1 for
-    each inverted gate. `corrected` and `doubtful` are the bits of --status, and None without it.
+    """One decoded word.
+
+    Args:
+        word: The delivered bits.
+        iterations: How many were run.
+        satisfied: Whether all checks hold.
+        faults: A row for each iteration, with 1 for each gate that was inverted.
+        corrected: With `status`: a check failed on arrival. Otherwise None.
+        doubtful: With `status`: a vote was narrow. Otherwise None.
+
+    >>> decode("pg:1", [0, 0, 1, 0, 0, 0, 0])[0].satisfied
+    True
     """
 
     word: Bits
@@ -37,10 +48,18 @@ class Decoded:
 
 
 class GoldenDecoder:
-    """A core's state: gate history and random source. Both run on from one word to the next."""
+    """A core's state: gate history and random source. Both run on from one word to the next.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+
+    >>> GoldenDecoder("pg:1").decode([0, 0, 1, 0, 0, 0, 0]).word.tolist()
+    [0, 0, 0, 0, 0, 0, 0]
+    """
 
     def __init__(self, code: Code, config: DecoderConfig = DEFAULT) -> None:
-        self.graph = load_code(code)
+        self.graph, config = load_design(code, config)
         self.config = config
         self._setup = config.fault_setup(self.graph)
         self._rule = config.traits.load(__package__).Rule
@@ -67,7 +86,7 @@ class GoldenDecoder:
         zeros = [np.zeros(self._wiring.n, dtype=np.uint8)] * depth
         self._history = deque((given + zeros)[:depth], maxlen=depth)
         self._source = LfsrModel(self._setup.plan) if self._setup.drawn else None
-        plan, self._flip_limit = self.config.flip_draws(self.graph)
+        plan, self._flip_limit = self.config.flip_draws(self.graph.n)
         self._flip_source = LfsrModel(plan) if self.config.random_flips else None
 
     def decode(self, word: ArrayLike, *, threshold: int = 0, requests: Iterable[ArrayLike] | None = None) -> Decoded:
@@ -79,7 +98,7 @@ class GoldenDecoder:
         if np.ndim(word) != 1:
             raise InputError(f"decode takes one word, a row of {self.graph.n} bits; call it for each")
         (received,) = as_words(word, self.graph.n)
-        check_integer("threshold", threshold, 0, 2 ** (config.resolution + 1) - 1)
+        threshold = check_integer("threshold", threshold, 0, 2 ** (config.resolution + 1) - 1)
         if requests is not None and config.faulty and not config.external:
             raise InputError("requests are taken only with injector='external'")
         external = repeat(np.zeros(self.graph.edges)) if requests is None else iter(requests)
@@ -138,13 +157,13 @@ class GoldenDecoder:
     def _draw_requests(self, source: LfsrModel, limit: int | NDArray[np.int64]) -> NDArray[np.bool_]:
         draws = source.draws()
         source.step()
-        if self.config.injector == "per-gate":
+        if not self.config.shares_draws:
             return draws < limit
-        # The top bits of a check's draw pick a place in the check; the others meet the threshold.
+        # The top bits of a check's draw pick a position in the check; the others meet the threshold.
         check = self.graph.edge_check
-        place = np.arange(self.graph.edges) - np.searchsorted(check, check)
+        position = np.arange(self.graph.edges) - np.searchsorted(check, check)
         picked, rest = np.divmod(draws[check], 2 ** (self.config.resolution - select_bits(self._setup.gates_per_draw)))
-        return np.asarray((picked == place) & (rest < limit))
+        return np.asarray((picked == position) & (rest < limit))
 
     def _table_limits(self, x: Bits) -> NDArray[np.int64]:
         """Each gate's entry in the table, from its last M input vectors (paper, III-A)."""
@@ -177,11 +196,19 @@ def decode(
     eps: float = 0.0,
     requests: Iterable[ArrayLike] | None = None,
 ) -> list[Decoded]:
-    """What a core gives for `words`, sent after a reset. ε is rounded to the core's resolution.
+    """What a core gives for these words after a reset, with every fault as in the hardware.
 
-    `requests` is for the external injector, and runs on from word to word.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        words: One row of n bits, or a matrix of such rows.
+        config: The design options. Without it, a manifest as the code brings its own.
+        eps: The probability that a gate fails. It is rounded to the core's resolution.
+        requests: For the external injector: a bit for each edge, for each iteration. It runs on from word to word.
+
+    >>> decode("pg:1", [0, 0, 1, 0, 0, 0, 0])[0].word.tolist()
+    [0, 0, 0, 0, 0, 0, 0]
     """
     golden = GoldenDecoder(code, config)
-    threshold = config.threshold(golden.graph, eps)
+    threshold = golden.config.threshold(golden.graph, eps)
     stream = None if requests is None else iter(requests)
     return [golden.decode(word, threshold=threshold, requests=stream) for word in as_words(words, golden.graph.n)]

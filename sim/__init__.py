@@ -1,31 +1,6 @@
-"""The cocotb regression, and error-rate campaigns. The names from other packages were released here."""
+"""The cocotb regression, and error-rate campaigns."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-if TYPE_CHECKING:
-    from ..hdl import generate
-    from ..model import Decoded, GoldenDecoder, decode
-    from ..synth import prove
-    from .campaigns.error_floor import floor
-    from .campaigns.results import read_results
-    from .campaigns.sweep import CampaignStopped, ber
-    from .campaigns.tuning import tune
-    from .regression.runner import verify
-else:
-    from ..lazy import attach
-
-    __getattr__, __dir__ = attach(__name__)
-
-__all__ = [
-    "CampaignStopped",
-    "Decoded",
-    "GoldenDecoder",
-    "ber",
-    "decode",
-    "floor",
-    "generate",
-    "prove",
-    "read_results",
-    "tune",
-    "verify",
-]
+# The names are listed in __init__.pyi, and imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

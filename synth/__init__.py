@@ -1,16 +1,6 @@
 """Yosys and nextpnr: reports, bitstreams and proofs."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-if TYPE_CHECKING:
-    from .bitstream import build_bitstream
-    from .boards import list_boards
-    from .proofs.search import prove
-    from .report import synthesize
-    from .route import FitError
-else:
-    from ..lazy import attach
-
-    __getattr__, __dir__ = attach(__name__)
-
-__all__ = ["FitError", "build_bitstream", "list_boards", "prove", "synthesize"]
+# The names are listed in __init__.pyi, and imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,22 +5,25 @@ import logging
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from amaranth import ClockDomain, ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
 from amaranth.build import ResourceError
 from amaranth.build.run import BuildPlan
 from amaranth.lib import cdc, io
 
-from ..codes.catalog import Code, load_code
+from ..codes.catalog import Code
+from ..errors import check_flags, check_type
 from ..files import PathLike, make_directory, write_file, write_files
 from ..hdl.emulator.protocol import BAUD
 from ..hdl.emulator.registers import design_id
 from ..hdl.emulator.top import MODULE, emulator_verilog
 from ..hdl.manifest import manifest_text
 from ..model.config import DEFAULT, DecoderConfig
+from ..model.design import load_design
 from .boards import clock_divider, clock_mhz, family_of, find_board, uart_number
 from .programmers import load_bitstream
+from .results import BitstreamReport
 from .route import FitError, place_and_route, ways_to_shrink
 from .targets import TARGETS, measure
 from .tools import find_tool
@@ -64,12 +67,25 @@ def plan_build(platform: Any, verilog: str) -> BuildPlan:
 
 def build_bitstream(
     code: Code, config: DecoderConfig = DEFAULT, *, board: str, output: PathLike, program: bool = False
-) -> dict[str, Any]:
-    """Write the bitstream, its Verilog, a manifest, a report and the logs to the folder `output`.
+) -> BitstreamReport:
+    """Build the fault emulator for a board.
 
     Raises `FitError`, and writes no bitstream, if the design is too large or misses the board's clock.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+        board: A name from `list_boards`.
+        output: The folder for the bitstream, its Verilog, a manifest, a report and the logs.
+        program: Also load the bitstream into the board.
+
+    >>> build_bitstream("pg:1", board="icestick", output="board")
+    Traceback (most recent call last):
+    majlogic.synth.route.FitError: the iCE40HX1K of icestick is too small ...
     """
-    graph = load_code(code)
+    graph, config = load_design(code, config)
+    check_type("board", board, str, "a name from list_boards()")
+    check_flags(program=program)
     platform = find_board(board)
     family = str(family_of(platform))
     find_tool(f"nextpnr-{family}")
@@ -113,7 +129,7 @@ def build_bitstream(
         )
         if program:
             load_bitstream(platform, work, _TOP, report["bitstream"])
-    return report
+    return cast(BitstreamReport, report)
 
 
 def check_timing(fmax_mhz: float, mhz: float, config: DecoderConfig) -> None:

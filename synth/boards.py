@@ -13,9 +13,10 @@ from amaranth.vendor import LatticePlatform, SiliconBluePlatform
 
 from ..errors import InputError, import_extra
 from .programmers import find_programmer
+from .results import Board
 from .route import FitError
 
-# The emulator's 48-bit counters miss a faster clock, however the core is pipelined.
+# One clock for all designs, which the slowest that fit can still meet: a full iCE40 UP5K reaches 27 MHz.
 MAX_CLOCK_MHZ = 25
 
 # Up to 1,280 logic cells, where the emulator for pg:1 without faults needs over 2,000.
@@ -62,14 +63,26 @@ def _catalogue() -> dict[str, type]:
     return dict(sorted(found.items()))
 
 
-def list_boards() -> list[dict[str, Any]]:
+def list_boards() -> list[Board]:
+    """The boards that can hold an emulator.
+
+    >>> "icebreaker" in [board["board"] for board in list_boards()]
+    True
+    """
     platforms = {name: board() for name, board in _catalogue().items()}
-    return [
-        {"board": name, "family": family_of(p), "device": p.device, "clock_mhz": clock_mhz(p)}
-        | dict(zip(("programmer", "writes_flash"), find_programmer(p), strict=True))
-        for name, p in platforms.items()
-        if p.device not in _TOO_SMALL
-    ]
+    return [_describe(name, platform) for name, platform in platforms.items() if platform.device not in _TOO_SMALL]
+
+
+def _describe(name: str, platform: Any) -> Board:
+    programmer, writes_flash = find_programmer(platform)
+    return Board(
+        board=name,
+        family=str(family_of(platform)),
+        device=platform.device,
+        clock_mhz=clock_mhz(platform),
+        programmer=programmer,
+        writes_flash=writes_flash,
+    )
 
 
 def find_board(name: str) -> Any:

@@ -6,17 +6,18 @@ import re
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from ..codes.catalog import Code, load_code
-from ..errors import InputError
+from ..codes.catalog import Code
+from ..errors import InputError, check_flags, check_integer, check_paths
 from ..files import PathLike, make_directory, write_file
-from ..hdl.decoder import core_latencies
 from ..hdl.export import export
 from ..hdl.units import Unit, units
 from ..hdl.verilog import to_verilog, unit_verilog
 from ..model.config import DEFAULT, DecoderConfig
-from .route import Harness, place_and_route, ways_to_shrink
+from ..model.design import load_design
+from .results import SynthesisReport
+from .route import Harness, route_several, ways_to_shrink
 from .targets import Target, find_target, measure
 from .tools import find_tool, run_yosys
 
@@ -37,14 +38,27 @@ def synthesize(
     overhead: bool = False,
     yosys: str | None = None,
     output: PathLike | None = None,
-) -> dict[str, Any]:
-    """Synthesize the whole core. With `output`, keep report.json and the tools' logs in that folder.
+    placements: int = 1,
+) -> SynthesisReport:
+    """The area of the whole core, and on request its clock. Raises `FitError` if it does not fit the device.
 
-    `overhead` adds what fault injection costs over the plain core. `yosys` names a program to use in place of
-    YoWASP's. Raises `FitError` if `route` finds the device too small.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+        target: "ice40", "ecp5" or "xilinx".
+        route: Also place and route.
+        overhead: Add what fault injection costs over the plain core.
+        yosys: A program to use in place of YoWASP's Yosys.
+        output: A folder for report.json and the tools' logs.
+        placements: With `route`: place so many times, and report the median clock.
+
+    >>> synthesize("pg:1", DecoderConfig(faults="none"))["flip_flops"]
+    8
     """
-    graph = load_code(code)
-    family = find_target(target)
+    graph, config = load_design(code, config)
+    check_flags(route=route, overhead=overhead)
+    check_paths(yosys=yosys)
+    family, placements = find_target(target), check_integer("--placements", placements, 1, 99)
     if route:
         if family.device is None:
             raise InputError("--route uses nextpnr, which has no Xilinx flow here; choose ice40 or ecp5")
@@ -63,7 +77,7 @@ def synthesize(
             write_file(kept / f"{prefix}yosys.log", text)
             version = re.search(r"Yosys \d[\w.+-]*", text)
             found = {"yosys": version and version[0], **measure(work / "netlist.json", unit.name, family)}
-            found |= {"latency": unit.latencies[1], "fmax_mhz": None}
+            found |= {"latency": unit.timing.max_latency, "fmax_mhz": None}
             if route:
                 log.info("synthesizing it between registers")
                 top = f"{unit.name}__harness"
@@ -72,7 +86,8 @@ def synthesize(
                 map_design(verilog + export(Harness(unit), top), top, routed, work, yosys)
                 options = [*family.device_options, "--json", "netlist.json", "--freq", "250"]
                 advice = ways_to_shrink(graph, config)
-                found |= place_and_route(target, options, work, log_file=kept / f"{prefix}nextpnr.log", advice=advice)
+                log_file = kept / f"{prefix}nextpnr.log"
+                found |= route_several(target, options, work, placements, log_file=log_file, advice=advice)
                 found |= {"device": family.device, **_throughput(unit, found["fmax_mhz"])}
             return found
 
@@ -93,7 +108,7 @@ def synthesize(
             plain = measure(work / "netlist.json", config.name, family)
             report["overhead"] = {key: report[key] - plain[key] for key in ("luts", "flip_flops", "carries")}
         write_file(kept / "report.json", json.dumps(report, indent=2) + "\n")
-    return report
+    return cast(SynthesisReport, report)
 
 
 def map_design(verilog: str, top: str, target: Target, work: Path, yosys: str | None, *after: str) -> str:
@@ -105,9 +120,8 @@ def map_design(verilog: str, top: str, target: Target, work: Path, yosys: str | 
 
 def _throughput(unit: Unit, fmax_mhz: float) -> dict[str, float]:
     """Delivered bits, when every word runs all its iterations and when every word is clean."""
-    beats = max(unit.input.beats, unit.output.beats)
-    fewest, most = core_latencies(unit.config) if unit.iterative else (1, 1)
+    timing, bits = unit.timing, unit.output.bits
     return {
-        "bits_per_second": unit.output.bits * fmax_mhz * 1e6 / max(most, beats),
-        "peak_bits_per_second": unit.output.bits * fmax_mhz * 1e6 / max(fewest, beats),
+        "bits_per_second": bits * fmax_mhz * 1e6 / timing.clocks(timing.most_work),
+        "peak_bits_per_second": bits * fmax_mhz * 1e6 / timing.clocks(timing.least_work),
     }

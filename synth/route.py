@@ -56,20 +56,34 @@ class Harness(wiring.Component):
 
 def ways_to_shrink(graph: TannerGraph, config: DecoderConfig) -> str:
     ways = []
-    if config.faulty and config.injector == "per-gate":
+    draws = config.faulty and not config.external
+    if draws and not config.shares_draws:
         ways.append(f"--injector per-check ({graph.m} draws in place of {graph.edges})")
-    if config.faulty and config.injector != "external" and config.resolution > 8:
+    if draws and config.resolution > 8:
         ways.append(f"a --resolution below {config.resolution}")
     return "try " + ", ".join([*ways, "a shorter code, or a larger device"])
 
 
+def route_several(
+    family: str, options: Sequence[str], directory: Path, placements: int, *, log_file: Path, advice: str
+) -> dict[str, Any]:
+    """Place with the seeds from 1 up, and keep the result and the log of the one with the median clock."""
+    runs = []
+    for seed in range(1, placements + 1):
+        result = place_and_route(family, options, directory, log_file=log_file, advice=advice, seed=seed)
+        runs.append((result, log_file.read_bytes()))
+    result, text = sorted(runs, key=lambda run: run[0]["fmax_mhz"])[(placements - 1) // 2]
+    write_file(log_file, text)
+    return result
+
+
 def place_and_route(
-    family: str, options: Sequence[str], directory: Path, *, log_file: Path, advice: str
+    family: str, options: Sequence[str], directory: Path, *, log_file: Path, advice: str, seed: int = 1
 ) -> dict[str, Any]:
     """Run nextpnr, keep its log, and return the utilisation and the Fmax in MHz."""
     tool = find_tool(f"nextpnr-{family}")
     log.info("placing and routing with %s", tool.name)
-    fixed = ["--report", "report.json", "--log", "nextpnr.log", "--quiet", "--timing-allow-fail", "--seed", "1"]
+    fixed = ["--report", "report.json", "--log", "nextpnr.log", "--quiet", "--timing-allow-fail", "--seed", str(seed)]
     result = tool.run([*options, *fixed], directory, check=False)
     text = (directory / "nextpnr.log").read_text(errors="replace") if (directory / "nextpnr.log").exists() else ""
     write_file(log_file, text)

@@ -61,7 +61,7 @@ class Tool:
         directory = make_directory(Path(environment["YOWASP_CACHE_DIR"], f"{self.name}-{self.yowasp_version}"))
         with exclusive(directory):  # two first runs at once would both compile, and race for the result
             if not (directory / "compiled").exists():
-                log.info("starting %s; the first time, it compiles itself, which takes about a minute", self.name)
+                log.info("starting %s; the first time, it compiles itself, which takes about two minutes", self.name)
                 command = [*self.command, "--version"]
                 subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
                 (directory / "compiled").touch()

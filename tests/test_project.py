@@ -16,13 +16,13 @@ from majlogic.hdl.emulator.registers import register_table
 from majlogic.model.traits import DECODERS
 from majlogic.sim.campaigns.rows import COLUMNS
 
-FOLDERS = ["base", "codes", "fault_injection", "model", "hdl", "analysis", "synth", "sim", "cli"]
+FOLDERS = ["base", "logic", "codes", "fault_injection", "model", "hdl", "analysis", "synth", "sim", "cli"]
 SOURCES = [path.relative_to(ROOT) for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_root_package_offers_every_public_name_lazily():
-    homes = [importlib.import_module(f"majlogic.{folder}") for folder in FOLDERS[1:]]
+    homes = [importlib.import_module(f"majlogic.{folder}") for folder in FOLDERS[2:]]
     assert set(majlogic.__all__) == {name for home in homes for name in home.__all__} <= set(dir(majlogic))
     assert all(getattr(majlogic, name) is getattr(home, name) for home in homes for name in home.__all__)
     assert not hasattr(majlogic, "attach_nothing")

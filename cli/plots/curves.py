@@ -1,6 +1,5 @@
 """`plot`: results as curves, with uncertainty bands and theory."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, check_choice
+from ...fault_injection.model import is_approximate
 from ...files import PathLike, read_bytes
 from ...sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
 from ...sim.campaigns.results import read_results
@@ -26,25 +26,32 @@ from .drawing import (
     set_log_x,
 )
 
-Rows = list[dict[str, Any]]
+Rows = list[Any]  # of `ber`, or like them
 
 _FLOOR = "by error weight"
 _SMOOTH_POINTS = 80
 
 
 def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str | None = None) -> Path:
-    """Draw "ber" or "fer" against p, or against ε if only that varies, as PNG, SVG or PDF.
+    """Draw error rates against p, or against ε if only that varies, and return the picture's path.
 
-    `results` is one or more files of `ber` or `floor`. The metric is "ber" unless there is a floor among them.
+    Args:
+        results: One or more files of `ber` or `floor`.
+        image: A file that ends in .png, .svg or .pdf.
+        metric: "ber" or "fer". By default it is "ber", unless there is a floor among the files.
+
+    >>> _ = ber("pg:2", p=[0.01, 0.03], max_frames=1000, output="rates.csv")
+    >>> plot("rates.csv", "rates.svg").name
+    'rates.svg'
     """
     image_format_of(image)
-    paths = [results] if isinstance(results, str | os.PathLike) else list(results)
+    paths = [results] if isinstance(results, str) or not isinstance(results, Iterable) else list(results)
     floors = [path for path in paths if is_floor_file(read_bytes(path))]
     metric = metric or ("fer" if floors else "ber")
     check_choice("--metric", metric, ("ber", "fer"))
     if floors and metric == "ber":
         raise InputError(f"{floors[0]} is from `floor`, which counts only frame errors; give --metric fer")
-    rows = [row for path in paths if path not in floors for row in read_results(path)]
+    rows: Rows = [row for path in paths if path not in floors for row in read_results(path)]
     rows += _floor_rows([measurement for path in floors for measurement in read_floor(path)], column(rows, "p"))
     if not rows:
         raise InputError(
@@ -105,7 +112,7 @@ def _floor_rows(measurements: list[Measurement], measured_p: list[float]) -> Row
         if point["p"] is None and (span := [p for p in all_p + measured_p if p > 0]):
             low, high = min(span), max(span)
             all_p = np.geomspace(*((low, high) if low < high else (low / 3, min(3 * low, 1))), _SMOOTH_POINTS).tolist()
-        extra: dict[str, Any] = {"engine": _FLOOR, "approximate": ["fer"] * (point["injector"] == "per-check")}
+        extra: dict[str, Any] = {"engine": _FLOOR, "approximate": ["fer"] * is_approximate(point["injector"])}
         extra["order_matters"] = point["p"] is not None or point["order"] != "same"
         rows += [point | extra | rate for rate in measurement.spectrum.rates(all_p)]
     return rows

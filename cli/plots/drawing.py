@@ -3,12 +3,12 @@
 import io
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ...caches import cache_directory
-from ...errors import InputError
+from ...errors import InputError, check_type
 from ...files import PathLike, write_file
 from ..console import printable
 
@@ -33,6 +33,7 @@ IMAGE_FORMATS = tuple(_METADATA)
 
 
 def image_format_of(path: PathLike) -> str:
+    check_type("image", path, str | os.PathLike, "a path")
     if (kind := Path(path).suffix.lower()[1:]) not in IMAGE_FORMATS:
         raise InputError(f"{path}: the extension chooses the format; use .png, .svg or .pdf")
     return kind
@@ -43,7 +44,7 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def column(rows: list[dict[str, Any]], key: str) -> list[float]:
+def column(rows: Sequence[Mapping[str, Any]], key: str) -> list[float]:
     return [row[key] for row in rows]
 
 

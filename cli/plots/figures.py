@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
 from ...codes import load_code
 from ...errors import check_choice, check_integer
-from ...files import PathLike
+from ...files import PathLike, make_directory
 from . import measurements
 from .drawing import COLOURS, IMAGE_FORMATS, P_LABEL, Figure, column, key, new_figure, save, set_log_x
 
@@ -98,9 +98,19 @@ def _guaranteed_errors() -> Figure:
 
 
 def figures(output: PathLike, *, image_format: str = "png", max_frames: int = 10_000_000) -> list[Path]:
-    """Draw all figures into the folder `output`. `max_frames` limits each measured point."""
+    """Redraw the paper's figures, and those of the manual's measurements. Returns their paths.
+
+    Args:
+        output: The folder for them.
+        image_format: "png", "svg" or "pdf".
+        max_frames: The most words for each measured point.
+
+    >>> figures("figures", image_format="svg", max_frames=100)[0].name
+    'ber_bounds.svg'
+    """
     check_choice("--image-format", image_format, IMAGE_FORMATS)
-    check_integer("--max-frames", max_frames, 1)
+    make_directory(output)
+    max_frames = check_integer("--max-frames", max_frames, 1)
     drawings = {
         "ber_bounds": _ber_bounds,
         "data_dependence": _data_dependence,

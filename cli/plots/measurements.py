@@ -46,7 +46,7 @@ def codeword_orders(max_frames: int) -> Figure:
     measured = {
         order: ber(graph, p=points, eps=0.1, order=order, max_frames=max_frames, max_errors=50_000) for order in orders
     }
-    rows = analyze(graph, p=p, eps=measured["same"][0]["eps"])
+    rows = analyze(graph, p=p, eps=measured["same"][0]["eps"] or 0)
     keys: list[Any] = []
     for (order, (rate, label)), colour, marker in zip(
         orders.items(), (COLOURS[1], COLOURS[2], COLOURS[0]), MARKERS, strict=False

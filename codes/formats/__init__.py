@@ -38,7 +38,7 @@ def read_code(
     if orientation is not None:
         check_choice("--orientation", orientation, ORIENTATIONS)
     if lift is not None:
-        check_integer("--lift", lift, 1, MAX_NODES)
+        lift = check_integer("--lift", lift, 1, MAX_NODES)
     data = read_bytes(path)
     layout, container = (format, None) if format in LAYOUTS else (None, format)
     reading = Reading(str(path), layout, lift, variable, orientation)
@@ -64,7 +64,7 @@ def _read(data: bytes, container: str | None, reading: Reading) -> TannerGraph:
         reading.tell(container)
         return _LABELLED[container](text, reading)
     if OWN_JSON.search(text):
-        raise InputError("this is one of majlogic's own files, and no matrix; open a manifest with read_manifest")
+        raise InputError("this is one of majlogic's own files, and holds no matrix; give a matrix or a NAME.json")
     lines = find_matrix(text, reading)
     if lines is None:
         reading.refuse_variable("a plain table")

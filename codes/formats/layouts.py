@@ -44,7 +44,7 @@ def read_lines(lines: list[Line], reading: Reading) -> TannerGraph:
     try:
         return _OF_CELLS[kind](lines, reading) if kind in _OF_CELLS else _OF_INDICES[kind](rows, reading)
     except InputError as error:
-        if reading.format is None and "--format" not in str(error):
+        if reading.format is None and not re.search("--format|format=", str(error)):
             raise InputError(f"{error} (read as {kind}; --format overrides)") from None
         raise
 

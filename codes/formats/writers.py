@@ -1,13 +1,14 @@
 """Writing H as alist, MatrixMarket, SciPy npz or CSV."""
 
 import io
+import os
 from pathlib import Path
 
 import numpy as np
 import scipy.io
 import scipy.sparse
 
-from ...errors import InputError, warn
+from ...errors import InputError, check_type, warn
 from ...files import MAX_FILE_BYTES, PathLike, write_file
 from ..catalog import Code, load_code
 from ..graph import TannerGraph
@@ -51,7 +52,16 @@ _WRITERS = {".alist": _alist, ".mtx": _matrix_market, ".npz": _npz, ".csv": _csv
 
 
 def convert(code: Code, path: PathLike) -> Path:
-    """Write H in the format that the extension of `path` names."""
+    """Write H in another format, and return the path.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        path: The file. Its ending chooses the format: .alist, .mtx, .npz or .csv.
+
+    >>> convert("pg:2", "H.alist").name
+    'H.alist'
+    """
+    check_type("path", path, str | os.PathLike, "a path")
     writer = _WRITERS.get(Path(path).suffix.lower())
     if writer is None:
         raise InputError(f"{path}: the extension chooses the format; use one of {', '.join(_WRITERS)}")

@@ -3,8 +3,8 @@
 from amaranth.hdl import Value
 
 from ..datapath import Datapath
-from .os_maj import vote
+from . import os_maj
 
 
 def iterate(path: Datapath) -> Value:
-    return vote(path, path.received if path.config.tie == "channel" else None)
+    return os_maj.iterate(path, ties_to_channel=path.config.tie == "channel")

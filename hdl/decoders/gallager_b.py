@@ -2,8 +2,8 @@
 
 from amaranth.hdl import Value
 
-from ...fault_injection.planes import merge, named, pick
-from ..counting import Count
+from ...logic.counting import Count
+from ...logic.planes import merge, named, pick
 from ..datapath import Datapath
 
 # Up to this degree, it takes less logic to count the other estimates for each edge than to share one count.
@@ -21,9 +21,9 @@ def iterate(path: Datapath) -> Value:
     )
     messages = named(m, "messages", flags ^ pick(path.received, path.graph.edge_variable))
     parts = []
-    for t, (tile, against) in enumerate(zip(tiles, path.against(messages), strict=True)):
+    for t, (tile, group) in enumerate(path.groups(messages)):
         denies: list[Value] = [
-            named(m, f"denies_{t}", plane ^ flag) for plane, flag in zip(against, inverted[t], strict=True)
+            named(m, f"denies_{t}", plane ^ flag) for plane, flag in zip(group.disagreeing, inverted[t], strict=True)
         ]
         quorum, denials = len(denies) // 2 + 1, Count(m, [denies], len(tile.nodes))
         for own, flag in zip(denies, inverted[t], strict=True):
@@ -31,5 +31,5 @@ def iterate(path: Datapath) -> Value:
                 path.update(flag, Count(m, [[bit for bit in denies if bit is not own]], len(own)).at_least(quorum))
             else:
                 path.update(flag, denials.at_least(quorum + 1) | (denials.at_least(quorum) & ~own))
-        parts.append((tile.nodes, named(m, f"decided_{t}", pick(path.received, tile.nodes) ^ denials.at_least(quorum))))
+        parts.append((tile.nodes, named(m, f"decided_{t}", group.received ^ denials.at_least(quorum))))
     return merge(parts)

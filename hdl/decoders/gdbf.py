@@ -1,80 +1,76 @@
-"""Gradient-descent bit-flipping with momentum.
+"""Gradient-descent bit-flipping with momentum. The numbered steps are those of docs/decoders.md.
 
-The search for the highest energy decides area and clock. It takes one round here: for each possible energy, an OR
-over all variables asks whether one has all the binary digits of that energy. The highest such energy is the maximum,
-and the variables that have all its digits are the winners. No variable needs a comparator or a thermometer code.
+A score is 2u plus a bias, A·(x ≠ r) − μ[age]. Registers alone decide the bias, so it is looked up while the gates
+still work, and the lowest digit of an energy needs no gate's output.
 """
 
-import operator
-from itertools import pairwise
+from collections.abc import Sequence
 
-from amaranth import Cat, Const, Module, Mux
 from amaranth.hdl import Value
 
-from ...fault_injection.planes import Tile, merge, named, pick, tree
-from ..counting import add_up, lookup
+from ...logic.counting import add_up, lookup, select
+from ...logic.planes import merge, named, pick
+from ...logic.ranking import Numbers, highest_at_once
 from ..datapath import Datapath
-
-
-class _Variables:
-    """Those of one tile. `digits` is the energy plus `shift`, and below 2 where a variable is no candidate.
-
-    `flipped[a]` marks the flips of a steps ago. That takes more flip-flops than an age counter, and no logic.
-    An energy is 2u plus an offset that the registers alone decide, so its lowest digit needs no gate's output.
-    """
-
-    def __init__(self, path: Datapath, t: int, tile: Tile, against: list[Value], shift: int) -> None:
-        m, config, degree, penalties = path.m, path.config, len(against), path.config.penalties
-        self.nodes, self.current = tile.nodes, pick(path.word, tile.nodes)
-        self.flipped = [path.state(f"flipped_{t}_{age}", len(tile.nodes)) for age in range(len(penalties) - 1)]
-        moved = named(m, f"moved_{t}", self.current ^ pick(path.received, tile.nodes))
-        by_age = [[bit * config.channel_weight - mu - degree + shift for bit in (0, 1)] for mu in penalties]
-        offsets = [offset for pair in by_age for offset in pair]
-        base, least = min(offsets) // 2 * 2, 1 - degree + shift  # a score above 0 is an energy of `least` or more
-
-        def offset_digit(i: int) -> Value:
-            tables = [[offset - base >> i & 1 for offset in pair] for pair in by_age]
-            digit = lookup(tables[-1], [moved])
-            for age in reversed(range(len(self.flipped))):
-                if any(table != tables[age] for table in tables[age:]):
-                    digit = (self.flipped[age] & lookup(tables[age], [moved])) | (~self.flipped[age] & digit)
-            return named(m, f"offset_{t}_{i}", digit)
-
-        odd, *halves = map(offset_digit, range(max(max(offsets) - base, 1).bit_length()))
-        total = add_up(m, [[*against, *halves[:1]], *([half] for half in halves[1:])])
-        self.energies = {2 * u + offset for u in range(degree + 1) for offset in offsets if 2 * u + offset >= least}
-        table = [energy if energy >= least else 0 for energy in range(base, 2 * degree + max(offsets) // 2 * 2 + 2)]
-        self.digits: list[Value] = [odd]
-        for i in range(1, max(self.energies, default=0).bit_length()):
-            self.digits.append(named(m, f"energy_{t}_{i}", lookup([e >> i & 1 for e in table], [odd, *total])))
-
-    def have_digits_of(self, energy: int) -> Value:
-        return tree(operator.and_, [digit for i, digit in enumerate(self.digits) if energy >> i & 1])
-
-    def have_digits(self, energy: Value) -> Value:
-        digits = [*self.digits, *[Const(0)] * (len(energy) - len(self.digits))]
-        terms = [digit | (~energy[i]).replicate(len(self.nodes)) for i, digit in enumerate(digits[: len(energy)])]
-        return tree(operator.and_, terms)
+from ..rule import GATES, Group, Surroundings
 
 
 def iterate(path: Datapath) -> Value:
-    m = path.m
-    shift = int(path.graph.variable_degrees.max()) + 1  # the lowest energy of any candidate becomes 2
-    tiles = [_Variables(path, t, *pair, shift) for t, pair in enumerate(zip(path.tiles, path.against(), strict=True))]
-    highest, may_flip, parts = _highest(m, tiles), path.may_flip(), []
-    for t, tile in enumerate(tiles):
-        flips = named(m, f"flips_{t}", tile.have_digits(highest) & pick(may_flip, tile.nodes))
-        for later, earlier in pairwise([flips, *tile.flipped]):
-            path.update(earlier, later)
-        parts.append((tile.nodes, named(m, f"decided_{t}", tile.current ^ flips)))
+    m, groups = path.m, list(path.groups())
+    # Step 2 takes γ off. All energies are also raised alike, so that the lowest that a candidate can have is 2.
+    top_degree = int(path.graph.variable_degrees.max())
+    energies = [compute_energies(path, group, top_degree + 1 - len(group.disagreeing)) for _, group in groups]
+
+    # Step 3: each candidate of the highest energy flips, if its draw allows it.
+    highest = highest_at_once(m, "highest_energy", energies)
+    may_flip, parts = path.may_flip(), []
+    for (tile, group), energy in zip(groups, energies, strict=True):
+        winners = named(m, f"winners_{group.label}", energy.equal_highest(highest))
+        flips = named(m, f"flips_{group.label}", winners & pick(may_flip, tile.nodes))
+        parts.append((tile.nodes, named(m, f"decided_{group.label}", group.word ^ flips)))
+
+        # Step 4: a bit that flipped gets age 0, and the others grow older.
+        path.record_flips(group, flips)
     return merge(parts)
 
 
-def _highest(m: Module, tiles: list[_Variables]) -> Value:
-    """The highest energy of any candidate. Without one, it is an energy that nobody has."""
-    lowest, *others = sorted(set().union(*(tile.energies for tile in tiles)))
-    highest: Value = Const(lowest)
-    for energy in others:
-        holders = Cat(tile.have_digits_of(energy) for tile in tiles if energy in tile.energies)
-        highest = named(m, "highest", Mux(holders.any(), energy, highest))
-    return highest
+def compute_energies(core: Surroundings, group: Group, raised_by: int) -> Numbers:
+    """A candidate's score plus `raised_by`, and a number below 2 for any other variable."""
+    m, config, degree = core.m, core.config, len(group.disagreeing)
+
+    # Step 1: the score is 2u + bias. The bias is counted from an even `floor`, so that its digits have no sign.
+    moved = named(m, f"moved_{group.label}", group.word ^ group.received)
+    biases = [[raised_by - momentum, raised_by - momentum + config.channel_weight] for momentum in config.penalties]
+    every_bias = [bias for pair in biases for bias in pair]
+    floor = min(every_bias) // 2 * 2
+    table = [[bias - floor for bias in pair] for pair in biases]
+    bias_digits = _look_up_by_age(core, f"bias_{group.label}", table, [moved], core.earlier_flips(group))
+    odd, *halves = core.cross(GATES, bias_digits)
+    disagreeing = core.cross(GATES, group.disagreeing)
+    half_score = add_up(m, [[*disagreeing, *halves[:1]], *([digit] for digit in halves[1:])])
+
+    # Step 2: the candidates have a score above 0.
+    least = 1 + raised_by
+    values = frozenset(2 * u + bias for u in range(degree + 1) for bias in every_bias if 2 * u + bias >= least)
+    every_sum = range(floor, 2 * degree + max(every_bias) // 2 * 2 + 2)
+    energy_of = [energy if energy >= least else 0 for energy in every_sum]
+    digits = [odd]
+    for i in range(1, max(values).bit_length() if values else 0):
+        digit = lookup([energy >> i & 1 for energy in energy_of], [odd, *half_score])
+        digits.append(named(m, f"energy_{group.label}_bit{i}", digit))
+    return Numbers(digits, values)
+
+
+def _look_up_by_age(
+    core: Surroundings, name: str, table: list[list[int]], index: list[Value], flipped: Sequence[Value]
+) -> list[Value]:
+    """The digits of `table[age][index]`. A bit's age is the first for which it is `flipped`, or else the last."""
+    digits: list[Value] = []
+    for i in range(max(1, *map(max, table)).bit_length()):
+        rows = [[entry >> i & 1 for entry in row] for row in table]
+        digit = lookup(rows[-1], index)
+        for age in reversed(range(len(flipped))):
+            if any(row != rows[age] for row in rows[age:]):
+                digit = select(flipped[age], lookup(rows[age], index), digit)
+        digits.append(named(core.m, f"{name}_bit{i}", digit))
+    return digits

@@ -1,16 +1,26 @@
 """One-step majority: a bit flips when at least ⌊γ/2⌋ + 1 + margin of its estimates differ from it."""
 
 from collections.abc import Sequence
-from itertools import count
+from typing import NamedTuple
 
 import numpy as np
+from amaranth import Const
 from amaranth.hdl import Value
 
 from ...codes.graph import TannerGraph
 from ...codes.words import to_int
-from ...fault_injection.planes import merge, named, pick
-from ..counting import Count, compress, compressions
-from ..datapath import GATES, VOTE, Datapath
+from ...logic.counting import Count, compress, compressions
+from ...logic.planes import merge, named
+from ..datapath import Datapath
+from ..rule import GATES, VOTE, Group, Surroundings
+
+
+class Vote(NamedTuple):
+    """The bits as they were, those that flip, and with --status those that had the narrowest vote against them."""
+
+    word: Value
+    flips: Value
+    narrow: Value | None
 
 
 def levels(graph: TannerGraph) -> int:
@@ -18,32 +28,44 @@ def levels(graph: TannerGraph) -> int:
     return 1 + max(map(compressions, set(graph.variable_degrees.tolist())))
 
 
-def iterate(path: Datapath) -> Value:
-    return vote(path, None)
-
-
-def vote(path: Datapath, on_tie: Value | None) -> Value:
-    """The next word. A bit with no quorum either way takes `on_tie`, or without it stays as it is."""
-    m, parts, end = path.m, [], VOTE + levels(path.graph)
-    for t, (tile, against) in enumerate(zip(path.tiles, path.against(), strict=True)):
-        current, *planes = path.cross(GATES, [pick(path.word, tile.nodes), *against])
-        degree, level, columns = len(planes), count(VOTE), [planes]
-        for _ in range(compressions(degree)):
-            columns = compress(m, columns)
-            crossed = iter(path.cross(next(level), [current, *(bit for column in columns for bit in column)]))
-            current = next(crossed)
-            columns = [[next(crossed) for _ in column] for column in columns]
-        quorum, differing = degree // 2 + 1 + path.config.margin, Count(m, columns, len(current))
-        flips = differing.at_least(quorum)
-        if on_tie is not None:  # a bit that differs from it also flips, unless a quorum backs the bit
-            flips = flips | (differing.at_least(degree - quorum + 1) & (current ^ pick(on_tie, tile.nodes)))
-        results: Sequence[Value] = [named(m, f"decided_{t}", current ^ flips)]
-        if path.config.status and degree % 2:
-            narrow = differing.at_least(degree // 2 + 1) & ~differing.at_least(degree // 2 + 2)
+def iterate(path: Datapath, *, ties_to_channel: bool = False) -> Value:
+    m, parts = path.m, []
+    for tile, group in path.groups():
+        result = vote(path, group, ties_to_channel=ties_to_channel)
+        outputs: Sequence[Value] = [named(m, f"decided_{group.label}", result.word ^ result.flips)]
+        if result.narrow is not None:
             delivered = to_int(np.isin(tile.nodes, path.config.delivered(path.graph)))
-            results = [*results, named(m, f"doubt_{t}", (narrow & delivered).any())]
-        for remaining in range(next(level), end):
-            results = path.cross(remaining, results)
-        parts.append((tile.nodes, results[0]))
-        path.doubts.extend(results[1:])
+            outputs = [*outputs, named(m, f"doubt_{group.label}", (result.narrow & delivered).any())]
+        for level in range(VOTE + compressions(len(group.disagreeing)), VOTE + levels(path.graph)):
+            outputs = path.cross(level, outputs)
+        parts.append((tile.nodes, outputs[0]))
+        path.doubts.extend(outputs[1:])
     return merge(parts)
+
+
+def vote(core: Surroundings, group: Group, *, ties_to_channel: bool) -> Vote:
+    """A bit with no quorum either way takes the received value, or without `ties_to_channel` stays as it is."""
+    m, config = core.m, core.config
+    word, *disagreeing = core.cross(GATES, [group.word, *group.disagreeing])
+    columns = [disagreeing]
+    for level in range(VOTE, VOTE + compressions(len(disagreeing))):
+        columns = compress(m, columns)
+        crossed = iter(core.cross(level, [word, *(bit for column in columns for bit in column)]))
+        word = next(crossed)
+        columns = [[next(crossed) for _ in column] for column in columns]
+    differing = Count(m, columns, group.width)
+
+    def quorum(degree: int) -> int:
+        return degree // 2 + 1 + config.margin
+
+    def is_narrow(degree: int) -> Value:
+        majority = degree // 2 + 1
+        return differing.at_least(majority) & ~differing.at_least(majority + 1) if degree % 2 else Const(0, group.width)
+
+    flips = group.by_degree(lambda degree: differing.at_least(quorum(degree)))
+    if ties_to_channel:
+        (moved,) = core.cross(GATES, [named(m, f"moved_{group.label}", group.word ^ group.received)])
+        lacks_backing = group.by_degree(lambda degree: differing.at_least(degree - quorum(degree) + 1))
+        flips = flips | (moved & lacks_backing)
+    can_be_narrow = config.status and any(degree % 2 for degree in group.degrees)
+    return Vote(word, named(m, f"flips_{group.label}", flips), group.by_degree(is_narrow) if can_be_narrow else None)

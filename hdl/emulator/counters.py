@@ -9,8 +9,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...codes.graph import TannerGraph
-from ...fault_injection.gates import compute_syndrome
-from ...fault_injection.planes import named, tree
+from ...logic.planes import named, tree
+from ...logic.syndrome import compute_syndrome
 from .registers import COUNTER_BITS, COUNTERS
 
 

@@ -13,7 +13,7 @@ from ...codes.graph import TannerGraph
 from ...errors import InputError
 from ...fault_injection.injectors import Clocking
 from ...model.config import DEFAULT, DecoderConfig
-from ..decoder import ReseedableDecoder, check_buildable
+from ..decoder import ReseedableDecoder, check_buildable, core_timing
 from ..encoder import plan_encoder
 from ..export import export
 from .counters import Counters
@@ -58,7 +58,7 @@ class Campaign(wiring.Component):
         m.submodules.counters = counters = self.counters
         # Nothing stalls the core. So os-maj is a fixed delay, and an iterative core holds one word at a time.
         sent = traffic.words.payload.sent
-        for _ in range(1 + config.pipeline):
+        for _ in range(core_timing(config).fixed_latency):
             delayed = Signal(self._graph.n, reset_less=True)
             with m.If(core.received.ready):
                 m.d.sync += delayed.eq(sent)

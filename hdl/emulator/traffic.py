@@ -9,9 +9,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...codes.graph import TannerGraph
 from ...codes.words import to_int
-from ...fault_injection.injectors import Clocking, below, place_draws
-from ...fault_injection.lfsr import DrawPlan
-from ...fault_injection.planes import named, tree
+from ...fault_injection.draws import DrawPlan
+from ...fault_injection.injectors import Clocking, are_below, place_draws
+from ...logic.planes import named, tree
 from ...model.orders import ORDERS
 from ..encoder import encode_logic
 from .registers import CHANNEL_RESOLUTION, SEED_BITS
@@ -73,7 +73,7 @@ class Traffic(wiring.Component):
         load = named(m, "load", self.enable & (self.words.ready | ~self.words.valid))
         clocking = Clocking(named(m, "draw", load | self.step), self.stir)
         draws = place_draws(m, platform, "traffic", traffic_plan(graph), clocking)
-        flips = Cat(below(m, draws[: graph.n], self.threshold, CHANNEL_RESOLUTION))
+        flips = Cat(are_below(m, draws[: graph.n], self.threshold, CHANNEL_RESOLUTION))
         message = named(m, "message", Cat(draws[graph.n :])[: graph.k])
         odd = Signal()
         fixed = Mux(odd & (self.order == ORDERS.index("alternate")), to_int(graph.encoder.heavy_codeword), 0)

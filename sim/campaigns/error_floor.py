@@ -6,14 +6,17 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, cast
 
-from ...codes.catalog import Code, load_code
-from ...errors import check_integer, check_probabilities, check_probability, warn
+from ...codes.catalog import Code
+from ...errors import check_integer, check_paths, check_probability, warn
 from ...files import PathLike
 from ...model.config import DEFAULT, DecoderConfig
+from ...model.design import load_design
+from ...values import check_probabilities
 from ..engines.patterns import Batch, Failure, run_patterns
 from ..engines.task import Task
+from ..results import Floor
 from .floor_file import LABELS, FloorFile, Measurement
 from .journal import open_journal
 from .points import describe, make_tasks
@@ -32,7 +35,7 @@ def floor(
     code: Code,
     config: DecoderConfig = DEFAULT,
     *,
-    p: float | Iterable[float],
+    p: float | Iterable[float] | str,
     eps: float = 0.0,
     order: str = "random",
     max_frames: int = 100_000_000,
@@ -40,16 +43,30 @@ def floor(
     cluster: str | None = None,
     output: PathLike | None = None,
     counterexample: PathLike | None = None,
-) -> dict[str, Any]:
-    """Returns `weights`, `rates`, `smallest` and more; docs/floors.md has the keys.
+) -> Floor:
+    """Frame error rates far below the reach of `ber`, from the share of each error weight that fails.
 
-    `max_frames` is the budget for all weights and all p, and counts what the file `output` already holds.
-    `counterexample` names a file for one failing word, to replay in `decode` and `verify`.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+        p: The channel's error probability: one, several, or a range such as "0.01:0.005:0.03".
+        eps: The probability that a gate fails.
+        order: The codewords that are sent: "random", "same" or "alternate".
+        max_frames: The budget of words for all weights and all p, with those that `output` already holds.
+        workers: The cores to use; all by default.
+        cluster: The address of a Dask scheduler to run on.
+        output: A floor file to append to.
+        counterexample: A file for one failing word, to replay in `decode` and `verify`.
+
+    >>> f'{floor("pg:1", p=1e-6)["rates"][0]["fer"]:.1e}'
+    '2.1e-11'
     """
-    check_integer("--max-frames", max_frames, 1)
+    graph, config = load_design(code, config)
+    check_paths(output=output, counterexample=counterexample)
+    max_frames = check_integer("--max-frames", max_frames, 1)
     all_p, start = check_probabilities("p", p), time.perf_counter()
     asked = defaultdict(list)
-    for task in make_tasks(load_code(code), config, "fast", order, all_p, [check_probability("ε", eps)]):
+    for task in make_tasks(graph, config, "fast", order, all_p, [check_probability("ε", eps)]):
         asked[_reduced(task)].append(task.p)
     with open_journal(output) as journal:
         file = FloorFile(journal)
@@ -70,7 +87,7 @@ def floor(
     result = _summary(series, all_p)
     if counterexample is not None and result["smallest"]:
         result |= write_replay(series[0][0], result["smallest"], counterexample)
-    return result | {"seconds": time.perf_counter() - start}
+    return cast(Floor, result | {"seconds": time.perf_counter() - start})
 
 
 def _reduced(task: Task) -> Task:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...codes.graph import MAX_NODES
-from ...errors import InputError, check_integer, check_probabilities, check_probability, warn
+from ...errors import InputError, check_integer, check_probability, warn
 from ...files import PathLike, decode_text, read_bytes
+from ...values import check_probabilities
 from ..engines.patterns import Batch, Failure
 from .journal import Journal
 from .weights import Spectrum

@@ -4,11 +4,12 @@ import hashlib
 import json
 
 from ...codes.graph import TannerGraph
-from ...errors import InputError, check_choice, check_grid, warn
+from ...errors import InputError, check_choice, warn
 from ...fault_injection.table import FaultTable
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION
 from ...model.config import DecoderConfig, option_text
 from ...model.orders import ORDERS
+from ...values import check_grid
 from ..engines.task import ENGINES, Task
 from .records import Point
 from .theory import expected_ber
@@ -31,7 +32,7 @@ def make_tasks(
     thresholds = [config.threshold(graph, value) for value in eps]
     if config.has_threshold and len(set(thresholds)) < len(thresholds):
         warn(f"some values of ε are the same at a resolution of {config.resolution} bits, and run once")
-    if config.faulty and config.injector == "per-check":
+    if config.shares_draws:
         exact = "" if config.iterative else "the bit error rate is exact, but "
         rough = "all results" if config.iterative else "frame error rates"
         warn(f"with the per-check injector {exact}{rough} only approximate independent gates")

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import cast
 
+from ...fault_injection.model import is_approximate
 from ...model.traits import DECODERS
 from ..counts import Counts
+from ..results import MeasuredRates
 from .intervals import binomial_interval, bit_error_interval
 
 
 @dataclass(frozen=True)
 class Point:
-    """What a results file says about a task. docs/formats.md explains each field."""
+    """What a results file says about a task. docs/formats.md explains each field.
+
+    A field with a default is an optional column, which older files lack. Every new field needs one.
+    """
 
     task: str
     series: str
@@ -43,13 +48,13 @@ def total(records: Iterable[Record]) -> Counts:
     return sum((record.counts for record in records), Counts())
 
 
-def summarise(point: Point, records: list[Record]) -> dict[str, Any]:
+def summarise(point: Point, records: list[Record]) -> MeasuredRates:
     counts = total(records)
     ber_low, ber_high = bit_error_interval(counts, point.n)
     fer_low, fer_high = binomial_interval(counts.frame_errors, counts.frames)
     iterative = point.decoder not in DECODERS or DECODERS[point.decoder].iterative
     approximate = ["fer", "undetected"] + ["ber", "mean_iterations"] * iterative
-    return {
+    totals = {
         **asdict(point),
         **asdict(counts),
         "ber": counts.bit_errors / (counts.frames * point.n),
@@ -60,5 +65,6 @@ def summarise(point: Point, records: list[Record]) -> dict[str, Any]:
         "fer_high": fer_high,
         "mean_iterations": counts.iterations / counts.frames,
         "seconds": sum(record.seconds for record in records),
-        "approximate": approximate if point.injector == "per-check" else [],
+        "approximate": approximate if is_approximate(point.injector) else [],
     }
+    return cast(MeasuredRates, totals)

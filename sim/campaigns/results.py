@@ -7,13 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
 from ...errors import InputError, warn
 from ...files import PathLike, decode_text, read_bytes
+from ..results import MeasuredRates
 from .journal import Journal, open_journal
 from .records import Record, summarise
-from .rows import COLUMNS, Dialect
+from .rows import COLUMNS, REQUIRED_COLUMNS, Dialect
 
 
 def _find_header(lines: list[str]) -> tuple[int, Dialect]:
@@ -21,7 +21,7 @@ def _find_header(lines: list[str]) -> tuple[int, Dialect]:
         for delimiter in ",;\t":
             header = tuple(cell.lower() for _, cells in Dialect(delimiter=delimiter).rows([line]) for cell in cells)
             if {"format", "task", "stream"} <= set(header):
-                if missing := [column for column in COLUMNS if column not in header]:
+                if missing := [column for column in REQUIRED_COLUMNS if column not in header]:
                     raise InputError(f"line {index + 1}: the column {missing[0]!r} is missing; restore it")
                 return index, Dialect(header, delimiter)
     raise InputError("this is no majlogic results file, and is left as it is; name one that `ber` wrote or is to write")
@@ -34,7 +34,7 @@ def _parse(data: bytes, source: object) -> tuple[Dialect, list[Record], bool]:
     rows = []
     torn = False
     for number, cells in dialect.rows(lines, start + 1):
-        if not any(cells) or cells[0].startswith("#") or set(COLUMNS) <= {cell.lower() for cell in cells}:
+        if not any(cells) or cells[0].startswith("#") or set(REQUIRED_COLUMNS) <= {cell.lower() for cell in cells}:
             continue
         row = dict.fromkeys(dialect.header, "") | dict(zip(dialect.header, cells, strict=False))
         if row["whole"].lower() == "y":
@@ -64,8 +64,16 @@ def _parse_file(data: bytes, path: PathLike) -> tuple[Dialect, list[Record], boo
         raise InputError(f"{path}: {error}") from None
 
 
-def read_results(path: PathLike) -> list[dict[str, Any]]:
-    """The totals for each point in a results file, with the same keys as `ber` returns."""
+def read_results(path: PathLike) -> list[MeasuredRates]:
+    """The totals for each point in a results file, as `ber` returns them.
+
+    Args:
+        path: A file that `ber` wrote.
+
+    >>> _ = ber("pg:2", p=0.01, max_frames=1000, output="rates.csv")
+    >>> read_results("rates.csv")[0]["frames"]
+    1000
+    """
     by_task = defaultdict(list)
     for record in _parse_file(read_bytes(path), path)[1]:
         by_task[record.point.task].append(record)

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields
 from typing import Any
 
 from ...errors import InputError
@@ -24,6 +24,9 @@ COLUMNS = (
     "seconds",
     "whole",
 )
+
+_OPTIONAL = {field.name for field in fields(Point) if field.default is not MISSING}
+REQUIRED_COLUMNS = tuple(column for column in COLUMNS if column not in _OPTIONAL)
 
 _FORMULA = ("=", "+", "-", "@", "'")
 
@@ -74,13 +77,14 @@ class Dialect:
         return "" if value is None else as_text(str(value))
 
     def parse(self, cells: dict[str, str]) -> Record:
+        cells = dict.fromkeys(_OPTIONAL, "") | cells
         if cells["format"] != f"{_FORMAT}{FORMAT_VERSION}":
             raise InputError(f"the format {cells['format']!r} is unknown to this release; upgrade majlogic")
         stream = re.fullmatch(r"s([0-9]{1,20})b([0-9]{1,12})", cells["stream"])
         if not stream or not re.fullmatch(r"t[0-9a-f]{16}", cells["task"]):
             raise InputError("the task or the stream is damaged; restore or delete the row")
         values: dict[str, Any] = {field.name: cells[field.name].removeprefix("'") for field in fields(Point)}
-        for name in ("n", "p", "eps", "distance", "theory", "theory_error"):
+        for name in ("n", "p", "eps", "distance", "theory", "theory_error", *_OPTIONAL):
             optional = name not in ("n", "p") and not cells[name]
             values[name] = None if optional else self._number(cells, name, whole=name in ("n", "distance"))
         counts = Counts(*(self._number(cells, field.name, whole=True) for field in fields(Counts)))

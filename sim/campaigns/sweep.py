@@ -6,14 +6,16 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from itertools import count
-from typing import Any
 
-from ...codes.catalog import Code, load_code
-from ...errors import InputError, ToolError, check_integer, check_probabilities, check_probability
+from ...codes.catalog import Code
+from ...errors import InputError, ToolError, check_integer, check_paths, check_probability
 from ...files import PathLike
 from ...model.config import DEFAULT, DecoderConfig
+from ...model.design import load_design
+from ...values import check_probabilities
 from ..counts import Counts
 from ..engines.task import Task
+from ..results import MeasuredRates
 from .intervals import binomial_interval
 from .points import describe, make_tasks
 from .records import Point, Record, summarise, total
@@ -28,7 +30,7 @@ RunBatch = Callable[[Task, int, int], Counts]
 class CampaignStopped(ToolError):
     """A board or cluster failed on the way. `rows` has the totals of what was finished."""
 
-    def __init__(self, message: str, rows: list[dict[str, Any]]) -> None:
+    def __init__(self, message: str, rows: list[MeasuredRates]) -> None:
         super().__init__(message)
         self.rows = rows
 
@@ -37,8 +39,8 @@ def ber(
     code: Code,
     config: DecoderConfig = DEFAULT,
     *,
-    p: float | Iterable[float],
-    eps: float | Iterable[float] = 0.0,
+    p: float | Iterable[float] | str,
+    eps: float | Iterable[float] | str = 0.0,
     order: str = "random",
     max_frames: int = 10_000_000,
     max_errors: int = 0,
@@ -48,25 +50,39 @@ def ber(
     cluster: str | None = None,
     output: PathLike | None = None,
     target_fer: float | None = None,
-) -> list[dict[str, Any]]:
-    """Measure error rates, and return a row of totals for each p and ε; docs/campaigns.md has the keys.
+) -> list[MeasuredRates]:
+    """Measure error rates, with a row of totals for each p and ε. `config.seed` fixes all the counts.
 
-    A point ends at `max_frames` words, or after the batch that brings it to `max_errors` frame errors (0 for
-    no limit). Both count what the results file `output` already holds. `config.seed` fixes all the counts.
-    With `target_fer`, each ε runs from the highest p down, and ends with the first point whose upper bound is below it.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+        p: The channel's error probability: one, several, or a range such as "0.01:0.005:0.03".
+        eps: The probability that a gate fails, given like `p`.
+        order: The codewords that are sent: "random", "same" or "alternate".
+        max_frames: The words for each point, with those that `output` already holds.
+        max_errors: End a point after the batch that brings it to so many frame errors; 0 for never.
+        workers: The cores to use; all by default.
+        engine: "fast", "rtl" or "board".
+        port: The serial port of a board.
+        cluster: The address of a Dask scheduler to run on.
+        output: A results file to append to.
+        target_fer: Run each ε from the highest p down, and end with the first point whose upper bound is below this.
+
+    >>> [row["frames"] for row in ber("pg:2", p="0.01:0.01:0.03", max_frames=1e4)]
+    [10000, 10000, 10000]
     """
-    check_integer("--max-frames", max_frames, 1)
-    check_integer("--max-errors", max_errors, 0)
+    graph, config = load_design(code, config)
+    check_paths(output=output)
+    max_frames = check_integer("--max-frames", max_frames, 1)
+    max_errors = check_integer("--max-errors", max_errors, 0)
     target = 0 if target_fer is None else check_probability("--target-fer", target_fer)
-    tasks = make_tasks(
-        load_code(code), config, engine, order, check_probabilities("p", p), check_probabilities("ε", eps)
-    )
+    tasks = make_tasks(graph, config, engine, order, check_probabilities("p", p), check_probabilities("ε", eps))
     if (engine == "board") != (port is not None) or (port is not None and cluster is not None):
         raise InputError("--engine board and --port DEVICE go together, and take no --cluster")
     points = {task.key: describe(task) for task in tasks}
     with open_results(output) as results:
 
-        def rows() -> list[dict[str, Any]]:
+        def rows() -> list[MeasuredRates]:
             return [summarise(point, records) for key, point in points.items() if (records := results.of_task(key))]
 
         try:

@@ -11,18 +11,20 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
-from ...codes.catalog import Code, load_code
+from ...codes.catalog import Code
 from ...errors import InputError, check_integer, check_probability, warn
 from ...files import PathLike, make_directory, write_file
 from ...hdl.manifest import manifest_text
 from ...hdl.project import core_files_in
 from ...model.config import FLIP_BITS, MAX_WEIGHT, DecoderConfig
+from ...model.design import load_design
 from ..counts import Counts
 from ..engines.fast import run_batch
 from ..engines.lanes import LANES
 from ..engines.task import Task
+from ..results import Tuning
 from .intervals import binomial_interval
 from .points import make_tasks
 from .workers import Workers, fast_workers
@@ -172,18 +174,30 @@ def tune(
     workers: int | None = None,
     cluster: str | None = None,
     output: PathLike | None = None,
-) -> dict[str, Any]:
-    """Returns the best `options` found, their `fer`, and the `default_fer`; docs/floors.md has the other keys.
+) -> Tuning:
+    """Search gdbf's settings. Returns the best `options` found, with their `fer` and the `default_fer`.
 
-    `config` gives the faults, the iteration limit and one more setting to start from. `max_frames` is the budget for
-    the search and both measurements. `output` is a folder for the manifest NAME.json.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The faults, the iteration limit, and one more setting to start from.
+        p: The channel's error probability.
+        eps: The probability that a gate fails.
+        order: The codewords that are sent: "random", "same" or "alternate".
+        max_frames: The budget of words for the search and both measurements.
+        workers: The cores to use; all by default.
+        cluster: The address of a Dask scheduler to run on.
+        output: A folder for the winner's manifest, NAME.json.
+
+    >>> sorted(tune("pg:1", p=0.1, max_frames=1000)["options"])
+    ['channel_weight', 'flip_probability', 'momentum']
     """
+    graph, config = load_design(code, config, usual=_GDBF)
     if not set(TUNED) <= set(config.traits.options):
         raise InputError(f"{config.decoder} has no weights or momentum to tune; give --decoder gdbf")
-    check_integer("--max-frames", max_frames, _MIN_FRAMES)
+    max_frames = check_integer("--max-frames", max_frames, _MIN_FRAMES)
     if not 0 < check_probability("p", p) < 0.5:
         raise InputError(f"tuning needs a p above 0 and below 0.5, not {p}")
-    graph, start = load_code(code), time.perf_counter()
+    start = time.perf_counter()
     (task,) = make_tasks(graph, config, "fast", order, [float(p)], [check_probability("ε", eps)])
     task = task if task.may_fail else replace(task, order="same")  # the same rates, with nothing to encode
     folder = None if output is None else make_directory(output)
@@ -215,7 +229,7 @@ def tune(
     elif not clearly_better:
         warn("the settings found are not clearly better than the defaults: the intervals overlap; raise --max-frames")
     options = best.to_dict()
-    return {
+    result = {
         "options": {name: options[name] for name in TUNED},
         **rates,
         "clearly_better": clearly_better,
@@ -227,6 +241,7 @@ def tune(
         "seconds": time.perf_counter() - start,
         "manifest": folder and str(write_file(Path(folder, f"{best.name}.json"), manifest_text(graph, best))),
     }
+    return cast(Tuning, result)
 
 
 def _rate(counts: Counts, prefix: str) -> dict[str, float]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...errors import check_integer
+from ...errors import check_integer, check_type
 from ..engines.task import Task, this_worker
 from ..verilator import available_cores
 from .cluster import connect_cluster
@@ -44,6 +44,7 @@ def open_workers(workers: int | None, cluster: str | None) -> Iterator[Workers]:
     """Threads suffice: the kernel releases the GIL, and the emulator is a process of its own."""
     count = available_cores() if workers is None else check_integer("--workers", workers, 1, 4096)
     if cluster is not None:
+        check_type("cluster", cluster, str, "a scheduler's address")
         with connect_cluster(cluster) as (submit, slots):
             yield Workers(submit, slots)
         return

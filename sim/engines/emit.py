@@ -23,44 +23,44 @@ MAX_UNROLLED = 32
 _compiling = threading.Lock()
 
 
-class Bits:
+class LaneBits:
     """One bit of each lane. Constants are folded away here, so unused digits of a number cost nothing."""
 
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder, self.value = builder, value
 
-    def __and__(self, other: Bits) -> Bits:
+    def __and__(self, other: LaneBits) -> LaneBits:
         if self is ZERO or other is ONE or self is other:
             return self
         return other if other is ZERO or self is ONE else self.apply("and_", other.value)
 
-    def __or__(self, other: Bits) -> Bits:
+    def __or__(self, other: LaneBits) -> LaneBits:
         if self is ONE or other is ZERO or self is other:
             return self
         return other if other is ONE or self is ZERO else self.apply("or_", other.value)
 
-    def __xor__(self, other: Bits) -> Bits:
+    def __xor__(self, other: LaneBits) -> LaneBits:
         if self is other:
             return ZERO
         if self is ZERO or other is ZERO:
             return other if self is ZERO else self
         return other.apply("xor", self.value) if self is ONE else self.apply("xor", other.value)
 
-    def __invert__(self) -> Bits:
+    def __invert__(self) -> LaneBits:
         return self ^ ONE
 
-    def select(self, chosen: Bits, other: Bits) -> Bits:
+    def select(self, chosen: LaneBits, other: LaneBits) -> LaneBits:
         if chosen is ONE or chosen is ZERO:
             return self | other if chosen is ONE else ~self & other
         return ~self | chosen if other is ONE else other ^ (self & (chosen ^ other))
 
-    def apply(self, instruction: str, operand: Any) -> Bits:
+    def apply(self, instruction: str, operand: Any) -> LaneBits:
         """An LLVM instruction on each 64-bit word."""
         operand = _VECTOR([operand] * WORDS) if isinstance(operand, int) else operand
-        return Bits(self.builder, getattr(self.builder, instruction)(self.value, operand))
+        return LaneBits(self.builder, getattr(self.builder, instruction)(self.value, operand))
 
 
-ZERO, ONE = Bits(None, _VECTOR([0] * WORDS)), Bits(None, _VECTOR([-1] * WORDS))
+ZERO, ONE = LaneBits(None, _VECTOR([0] * WORDS)), LaneBits(None, _VECTOR([-1] * WORDS))
 
 
 class Index:
@@ -84,10 +84,10 @@ class Rows:
     def __init__(self, builder: Any, pointer: Any) -> None:
         self._builder, self._pointer = builder, pointer
 
-    def __getitem__(self, row: Index | int) -> Bits:
-        return Bits(self._builder, self._builder.load(self._builder.gep(self._pointer, [_word(row)]), align=64))
+    def __getitem__(self, row: Index | int) -> LaneBits:
+        return LaneBits(self._builder, self._builder.load(self._builder.gep(self._pointer, [_word(row)]), align=64))
 
-    def __setitem__(self, row: Index | int, bits: Bits) -> None:
+    def __setitem__(self, row: Index | int, bits: LaneBits) -> None:
         self._builder.store(bits.value, self._builder.gep(self._pointer, [_word(row)]), align=64)
 
 
@@ -161,7 +161,7 @@ class Program:
         yield from range(count) if count <= MAX_UNROLLED else self.loop(0, count)
 
     @contextmanager
-    def if_any(self, bits: Bits) -> Iterator[None]:
+    def if_any(self, bits: LaneBits) -> Iterator[None]:
         builder, flags = self._builder, ir.IntType(WORDS)
         nonzero = builder.bitcast(builder.icmp_unsigned("!=", bits.value, ZERO.value), flags)
         with builder.if_then(builder.icmp_unsigned("!=", nonzero, flags(0))):

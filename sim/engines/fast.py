@@ -14,7 +14,7 @@ from ...model.orders import ORDERS
 from ..counts import Counts
 from . import kernel
 from .emit import Program
-from .iteration import Shape, compile_decoder
+from .iteration import Specialization, compile_decoder
 from .lanes import LANES, allocate
 from .state import COUNTED, LISTED, ODD, Rules, State, Tables
 from .task import Task, this_worker
@@ -68,9 +68,9 @@ def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
         acceptance_start=_indices([offsets.get(len(check) - 1, 0) for check in graph.checks]),
         acceptance=np.concatenate([[], *entries.values()]) / (rate * 2**config.resolution or 1),
     )
-    shared = select_bits(setup.gates_per_draw) if config.injector == "per-check" else -1
+    shared = select_bits(setup.gates_per_draw) if setup.injector_traits.shares_draws else -1
     degrees, counts = np.unique(graph.variable_degrees, return_counts=True)
-    shape = Shape(
+    spec = Specialization(
         config=replace(config, seed=0),
         degrees=tuple(zip(degrees.tolist(), counts.tolist(), strict=True)),
         checks=graph.m,
@@ -78,7 +78,7 @@ def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
         traced=traced,
         history_depth=setup.history_depth,
     )
-    decoder, addresses = compile_decoder(shape)
+    decoder, addresses = compile_decoder(spec)
     rules = Rules(
         iterations=config.max_iterations,
         early_stop=config.stops_early,

@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...model.config import DecoderConfig
-from .emit import ONE, ZERO, Bits, Index, Program
+from .emit import ONE, ZERO, Index, LaneBits, Program
 from .state import BUSY, LOADED
 
 
-class Shape(NamedTuple):
+class Specialization(NamedTuple):
     """All that the emitted code depends on. `degrees` has each variable degree, ascending, with its count."""
 
     config: DecoderConfig
@@ -31,40 +31,40 @@ class Variable(NamedTuple):
 class Iteration:
     """One emitted function. `active` lanes run this iteration, and `loaded` ones have just taken a word."""
 
-    def __init__(self, program: Program, shape: Shape) -> None:
-        self.program, self.shape, self.config = program, shape, shape.config
-        self.n = sum(count for _, count in shape.degrees)
+    def __init__(self, program: Program, spec: Specialization) -> None:
+        self.program, self.spec, self.config = program, spec, spec.config
+        self.n = sum(count for _, count in spec.degrees)
         self.word = program.rows("word")
         masks = program.rows("masks")
         self.active, self.loaded = masks[BUSY], masks[LOADED]
         self._may_fail = ~self.loaded if self.config.settle else ONE
         self._on_edges = self.config.traits.on_edges
-        self._on_toggle = shape.requests and self.config.faults == "gos"
-        self._parities = program.rows("parities", shape.checks) if self._on_edges else program.rows("syndrome")
+        self._on_toggle = spec.requests and self.config.faults == "gos"
+        self._parities = program.rows("parities", spec.checks) if self._on_edges else program.rows("syndrome")
 
-    def received(self, v: Variable) -> Bits:
+    def received(self, v: Variable) -> LaneBits:
         return self.program.rows("received")[v.row]
 
     def variables(self) -> Iterator[Variable]:
         """Emits a loop for each degree."""
         program, start = self.program, 0
-        for degree, count in self.shape.degrees:
-            for place in program.loop(start, start + count):
-                if len(self.shape.degrees) == 1:
-                    yield Variable(place, degree, place * degree)
+        for degree, count in self.spec.degrees:
+            for position in program.loop(start, start + count):
+                if len(self.spec.degrees) == 1:
+                    yield Variable(position, degree, position * degree)
                 else:
-                    v = program.entry("by_degree", place)
+                    v = program.entry("by_degree", position)
                     yield Variable(v, degree, program.entry("variable_start", v))
             start += count
 
     def rows_backwards(self) -> Iterator[Index]:
         """Emits one loop, in the reverse order of `variables`."""
         for step in self.program.loop(0, self.n):
-            place = step * -1 + (self.n - 1)
-            yield place if len(self.shape.degrees) == 1 else self.program.entry("by_degree", place)
+            position = step * -1 + (self.n - 1)
+            yield position if len(self.spec.degrees) == 1 else self.program.entry("by_degree", position)
 
     def prepare_gates(self) -> None:
-        program, checks = self.program, self.shape.checks
+        program, checks = self.program, self.spec.checks
         if self._on_edges:
             messages = program.rows("gate_inputs")
             for c in program.loop(0, checks):
@@ -79,18 +79,18 @@ class Iteration:
                 changed[c] = difference = (self._parities[c] ^ before) & self.active
                 last[c] = before ^ difference
 
-    def gates(self, v: Variable) -> Callable[[Index | int], Bits]:
+    def gates(self, v: Variable) -> Callable[[Index | int], LaneBits]:
         """Whether the estimate on the variable's j-th edge differs from that edge's own bit.
 
         The gates' history moves on with it, so ask once for each edge, before the bit changes.
         """
         program = self.program
         shared = ZERO if self._on_edges else self._remember(self.word[v.row], v.row, self.n)
-        edges = sum(degree * count for degree, count in self.shape.degrees)
+        edges = sum(degree * count for degree, count in self.spec.degrees)
 
-        def against(j: Index | int) -> Bits:
+        def disagrees(j: Index | int) -> LaneBits:
             c = program.entry("slot_check", v.slot + j)
-            if not self.shape.requests:
+            if not self.spec.requests:
                 return self._parities[c]
             slot = v.slot + j
             toggled = self._remember(program.rows("gate_inputs")[slot], slot, edges) if self._on_edges else shared
@@ -99,9 +99,9 @@ class Iteration:
                 fault &= program.rows("check_changed")[c] ^ toggled
             return self._parities[c] ^ fault
 
-        return against
+        return disagrees
 
-    def flip_chooser(self) -> Callable[[Index, Bits], Bits]:
+    def flip_chooser(self) -> Callable[[Index, LaneBits], LaneBits]:
         """A function that keeps each of a row's `winners` with the flip probability.
 
         A row has few winners, so one row of draws serves until some lane needs a second. No draw is used twice.
@@ -110,7 +110,7 @@ class Iteration:
         program, held = self.program, self.program.registers(2)
         allowed, unused = 0, 1
 
-        def choose(row: Index, winners: Bits) -> Bits:
+        def choose(row: Index, winners: LaneBits) -> LaneBits:
             if scale == 1:
                 return winners
             with program.if_any(winners & ~held[unused]):
@@ -119,13 +119,13 @@ class Iteration:
                     draws = draws | self._random() if limit >> i & 1 else draws & self._random()
                 held[allowed], held[unused] = draws, ONE
             held[unused] &= ~winners
-            if self.shape.traced:
+            if self.spec.traced:
                 program.rows("flip_draws", self.n)[row] = held[allowed]
             return winners & held[allowed]
 
         return choose
 
-    def _random(self) -> Bits:
+    def _random(self) -> LaneBits:
         """An SFC64 generator in each 64-bit word."""
         state = self.program.rows("generators", 4)
         a, b, c, counter = (state[i] for i in range(4))
@@ -136,10 +136,10 @@ class Iteration:
         state[3] = counter.apply("add", 1)
         return output
 
-    def _remember(self, bit: Bits, row: Index, stride: int) -> Bits:
+    def _remember(self, bit: LaneBits, row: Index, stride: int) -> LaneBits:
         """Shift a gate input into its history, and return where it has changed since the step before."""
         changes = []
-        for age in range(self.shape.history_depth * self.shape.requests):
+        for age in range(self.spec.history_depth * self.spec.requests):
             history = self.program.rows("history")
             before = history[row + age * stride]
             changes.append((before ^ bit) & self.active)
@@ -148,14 +148,14 @@ class Iteration:
 
 
 @lru_cache(maxsize=64)
-def compile_decoder(shape: Shape) -> tuple[Program, dict[str, int]]:
+def compile_decoder(spec: Specialization) -> tuple[Program, dict[str, int]]:
     """The program, and the addresses of `start` and `iterate`."""
-    rule, program = shape.config.traits.load(__package__), Program()
+    rule, program = spec.config.traits.load(__package__), Program()
     with program.function("start"):
         if hasattr(rule, "start"):
-            rule.start(Iteration(program, shape))
+            rule.start(Iteration(program, spec))
     with program.function("iterate"):
-        iteration = Iteration(program, shape)
+        iteration = Iteration(program, spec)
         iteration.prepare_gates()
         rule.iterate(iteration)
     return program, program.compile()

@@ -4,12 +4,32 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import zip_longest
 
-from .emit import ONE, ZERO, Bits, Index, Program
+from .emit import ONE, ZERO, Index, LaneBits, Program
 
-Number = Sequence[Bits]
+Number = Sequence[LaneBits]
 
 
-def count(program: Program, terms: int, term: Callable[[Index | int], Bits]) -> list[Bits]:
+def constant(value: int, width: int) -> list[LaneBits]:
+    return [ONE if value >> i & 1 else ZERO for i in range(width)]
+
+
+class Register:
+    """A number that is carried through a loop."""
+
+    def __init__(self, program: Program, start: Number) -> None:
+        self._rows, self._width = program.registers(len(start)), len(start)
+        self.set_where(ONE, start)
+
+    @property
+    def digits(self) -> list[LaneBits]:
+        return [self._rows[i] for i in range(self._width)]
+
+    def set_where(self, lanes: LaneBits, number: Number) -> None:
+        for i, digit in enumerate(number):
+            self._rows[i] = digit if lanes is ONE else lanes.select(digit, self._rows[i])
+
+
+def count(program: Program, terms: int, term: Callable[[Index | int], LaneBits]) -> list[LaneBits]:
     """How many of `term(0)`, `term(1)`, ... are set."""
     width = terms.bit_length()
     total = program.registers(width)
@@ -21,14 +41,14 @@ def count(program: Program, terms: int, term: Callable[[Index | int], Bits]) -> 
     return [total[i] for i in range(width)]
 
 
-def at_least(number: Number, limit: int) -> Bits:
+def at_least(number: Number, limit: int) -> LaneBits:
     result = ONE
     for i, digit in enumerate(number):
         result = result & digit if max(limit, 0) >> i & 1 else result | digit
     return result if limit < 1 << len(number) else ZERO
 
 
-def add(a: Number, b: Number) -> list[Bits]:
+def add(a: Number, b: Number) -> list[LaneBits]:
     total, carry = [], ZERO
     for x, y in zip_longest(a, b, fillvalue=ZERO):
         odd = x ^ y
@@ -37,7 +57,7 @@ def add(a: Number, b: Number) -> list[Bits]:
     return [*total, carry]
 
 
-def compare(a: Number, b: Number) -> tuple[Bits, Bits]:
+def compare(a: Number, b: Number) -> tuple[LaneBits, LaneBits]:
     """a > b, and a ≥ b."""
     greater = unequal = ZERO
     for x, y in zip(a, b, strict=True):
@@ -46,11 +66,11 @@ def compare(a: Number, b: Number) -> tuple[Bits, Bits]:
     return greater, greater | ~unequal
 
 
-def lookup(table: Sequence[int], index: Number, width: int) -> list[Bits]:
+def lookup(table: Sequence[int], index: Number, width: int) -> list[LaneBits]:
     """`table[index]`. Past the table's end it is anything."""
 
     @cache
-    def digit(bits: tuple[int, ...]) -> Bits:
+    def digit(bits: tuple[int, ...]) -> LaneBits:
         if len(set(bits)) == 1:
             return ONE if bits[0] else ZERO
         place = (len(bits) - 1).bit_length() - 1

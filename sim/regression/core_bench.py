@@ -14,6 +14,7 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 from ...codes.graph import Bits
 from ...codes.words import to_int
 from ...fault_injection.gates import HISTORY_SYNDROME, HISTORY_WORD
+from ...hdl.timing import Work
 from ...hdl.units import Side, Unit
 from ...model.golden import Decoded, GoldenDecoder
 from ...model.stimulus import encoded, status_bits, threshold_for
@@ -26,7 +27,8 @@ class Bench:
     def __init__(self, dut: Any, job: Job, scenario: Scenario, findings: Findings) -> None:
         self.dut, self.unit, self.scenario, self.findings = dut, job.unit, scenario, findings
         self.graph, self.config = job.unit.graph, job.unit.config
-        self.beats = max(self.unit.input.beats, self.unit.output.beats)
+        self.timing = self.unit.timing
+        self.beats = self.timing.beats
         self.rng = np.random.default_rng([self.config.seed, *scenario.name.encode()])
         self.golden = GoldenDecoder(self.graph, self.config)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
@@ -89,7 +91,7 @@ class Bench:
         self.monitor.begin(itertools.repeat(np.ones(self.graph.edges, dtype=np.uint8)))
         for _ in range(4 if self.config.packets == "stream" else 8):
             self._send([], self.unit.input.beats * (2 if self.config.packets == "stream" else 1))
-        await ClockCycles(self.dut.aclk, 3 + self.config.pipeline + 2 * self.beats + int(self.rng.integers(3)))
+        await ClockCycles(self.dut.aclk, self.timing.words_inside + 2 * self.beats + int(self.rng.integers(3)))
         await self.reset()
 
     def _set_threshold(self, threshold: int) -> None:
@@ -120,7 +122,7 @@ class Bench:
         for whole, extra in sent:
             self._send(words[first : first + whole], extra)
             first += whole
-        patience = 200 + 20 * (4 * self.beats + unit.latencies[1])
+        patience = 200 + 20 * (4 * self.beats + unit.timing.max_latency)
         progress, waited = 0, 0
         while progress < len(words) * unit.output.beats and waited < patience:
             await ClockCycles(self.dut.aclk, 8)
@@ -129,7 +131,7 @@ class Bench:
         for _ in range(patience):
             if not self.source.idle():  # a part of a word may follow the last one
                 await ClockCycles(self.dut.aclk, 1)
-        await ClockCycles(self.dut.aclk, 8 + 2 * self.beats + self.config.pipeline)  # time for a word too many
+        await ClockCycles(self.dut.aclk, 5 + 2 * self.beats + self.timing.words_inside)  # time for a word too many
         await FallingEdge(self.dut.aclk)
         frames = [self.sink.recv_nowait(compact=False) for _ in range(self.sink.count())]
         self._compare(words, expected, frames)
@@ -175,13 +177,15 @@ class Bench:
             add(f"gate_step was high at {len(monitor.faults)} clocks, for {steps} iterations")
         if monitor.length_errors != bad_packets:
             add(f"length_error was high at {monitor.length_errors} clocks, for {bad_packets} wrong packets")
-        if self.scenario.idle or self.scenario.stall:
-            return
-        costs = [right.iterations + 1 if unit.iterative else 1 for right in expected]
-        latency = unit.latencies[1] - (self.config.iterations - expected[0].iterations if unit.iterative else 0)
-        if (measured := monitor.offers[0] - monitor.beats_in[unit.input.beats - 1]) != latency:
+        if not (self.scenario.idle or self.scenario.stall):
+            self._check_timing([Work(right.iterations) for right in expected])
+
+    def _check_timing(self, work: list[Work]) -> None:
+        monitor, timing, add = self.monitor, self.timing, self.findings.add
+        latency = timing.latency(work[0])
+        if (measured := monitor.offers[0] - monitor.beats_in[self.unit.input.beats - 1]) != latency:
             add(f"the first word's latency is {measured} clocks, not {latency}")
-        allowed = sum(max(cost, self.beats) for cost in costs) - costs[0] + self.beats - 1
+        allowed = sum(map(timing.clocks, work)) - timing.busy_clocks(work[0]) + self.beats - 1
         if (measured := monitor.beats_out[-1] - monitor.offers[0]) > allowed:
             add(f"the words took {measured} clocks to come out; at full rate they take at most {allowed}")
 

@@ -10,6 +10,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, with_timeout
 from cocotbext.uart import UartSink, UartSource
 
+from ...hdl.decoder import core_timing
 from ...hdl.emulator import protocol
 from ...hdl.emulator.registers import ADDRESSES, CHANNEL_RESOLUTION, DONE, SEED_BITS, RunSettings, design_id
 from ...hdl.emulator.top import SIMULATION_DIVISOR
@@ -61,7 +62,8 @@ class Bench:
         )
         for register, value in {**settings._asdict(), "run": 1}.items():
             await self.access(register, value)
-        cost = config.iterations + 1 if config.iterative else 1
+        timing = core_timing(config)
+        cost = timing.clocks(timing.most_work)
         await ClockCycles(self.dut.clk, STIR_STEPS + (settings.warm_up + frames) * cost)
         if await self.access("status") != DONE or self.dut.busy.value:
             self.findings.add(f"the run is not done after {cost} clock(s) a word")

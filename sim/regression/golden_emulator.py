@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...codes.graph import TannerGraph
-from ...fault_injection.lfsr import LfsrModel
+from ...fault_injection.draws import LfsrModel
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION, SEED_BITS, RunSettings
 from ...hdl.emulator.top import emulated_config
 from ...hdl.emulator.traffic import SEED_TAPS, STIR_STEPS, traffic_plan

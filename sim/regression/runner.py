@@ -4,12 +4,12 @@ import logging
 import re
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from xml.etree import ElementTree
 
-from ...codes.catalog import Code, load_code
+from ...codes.catalog import Code
 from ...codes.graph import TannerGraph
-from ...errors import InputError, ToolError, check_integer
+from ...errors import InputError, ToolError, check_flags, check_integer, check_paths
 from ...files import PathLike, make_directory, write_file
 from ...hdl.decoder import check_buildable
 from ...hdl.emulator import top as emulator
@@ -17,8 +17,10 @@ from ...hdl.export import export
 from ...hdl.units import Unit, units
 from ...hdl.verilog import find_verilog
 from ...model.config import DEFAULT, DecoderConfig
+from ...model.design import load_design
 from ...synth.netlist import simulation_netlist
 from ...synth.proofs.counterexamples import proved_config, read_counterexample
+from ..results import Regression
 from . import simulators
 from .chain import Chain, chain_ports
 from .job import Findings, Job, share
@@ -46,16 +48,29 @@ def verify(
     emulated: bool = False,
     replay: PathLike | None = None,
     output: PathLike | None = None,
-) -> dict[str, Any]:
-    """Compare the hardware with the golden model on `frames` words. The same arguments give the same run.
+) -> Regression:
+    """Compare the hardware with the golden model under cocotb. The same arguments give the same run.
 
-    `rtl` is a Verilog file to check in place of a fresh one. `netlist` names a synthesis target whose mapped
-    netlist is simulated. `emulated` checks the emulator around the core. `replay` is a counterexample from
-    `prove` or `floor`. `output` is a folder for the JUnit XML, the log and the waves.
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+        simulator: "verilator" or "icarus".
+        frames: The words to compare.
+        rtl: A Verilog file to use in place of a freshly generated one.
+        waves: Record a waveform in `output`.
+        netlist: A synthesis target, whose mapped netlist is simulated.
+        emulated: Check the emulator around the core.
+        replay: A counterexample from `prove` or `floor`, to run in place of the scenarios.
+        output: A folder for the JUnit XML, the log and the waves.
+
+    >>> verify("pg:1", frames=20)["passed"]
+    True
     """
-    graph = load_code(code)
+    graph, config = load_design(code, config)
+    check_flags(waves=waves, emulated=emulated)
+    check_paths(rtl=rtl, replay=replay, output=output)
     check_buildable(graph, config)
-    check_integer("--frames", frames, 1, 10_000_000)
+    frames = check_integer("--frames", frames, 1, 10_000_000)
     simulators.check_simulator(simulator)
     if waves and output is None:
         raise InputError("waves need a folder to go to; give `output`")
@@ -78,11 +93,8 @@ def verify(
                 log.info("running the %s's regression on %s", design.unit.role, simulator)
                 simulators.run(simulator, built, design.top, f"{__package__}.{design.bench}", work, waves=waves)
                 runs.append((work, _judge(work)))
-        return {
-            **_summary([f for _, found in runs for f in found]),
-            "simulator": simulator,
-            **_keep(runs, kept, simulator),
-        }
+        summary = _summary([findings for _, found in runs for findings in found])
+        return cast(Regression, summary | {"simulator": simulator} | _keep(runs, kept, simulator))
 
 
 def _emulator(graph: TannerGraph, config: DecoderConfig) -> list[_Design]:

@@ -149,7 +149,7 @@ class Prover:
         query.require_at_most(self._errors, errors)
         # First find how long a word can stay. Most failures show at the end, so search from there backwards.
         limited = 0
-        for last in range(self._unit.latencies[1] + 1):
+        for last in range(self._unit.timing.max_latency + 1):
             cycle = self._cycle(last)
             for group in self._limited[limited:]:
                 query.require_at_most(group, self._gate_faults)

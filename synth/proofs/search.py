@@ -5,14 +5,15 @@ import logging
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from ...codes.catalog import Code, load_code
-from ...errors import InputError, check_integer, warn
+from ...codes.catalog import Code
+from ...errors import InputError, check_integer, check_paths, warn
 from ...files import PathLike, write_file
 from ...hdl.units import units
 from ...hdl.verilog import find_verilog
 from ...model.config import DEFAULT, DecoderConfig
+from ...model.design import load_design
+from ..results import Proof
 from .counterexamples import explain, proved_config
 from .logic import Undecided
 from .prover import Prover
@@ -30,18 +31,30 @@ def prove(
     timeout: float = 600,
     rtl: PathLike | None = None,
     output: PathLike | None = None,
-) -> dict[str, Any]:
-    """`proved` is True, False with a `counterexample`, or None if `timeout` seconds of solving ran out.
+) -> Proof:
+    """Prove on the netlist that every pattern of so many errors is corrected.
 
-    Without `errors`, the result's `errors` is the largest T that is proved, and the counterexample is for the
-    next. `rtl` is a Verilog file to use in place of a fresh one. `output` is a folder for counterexample.json.
-    With `status`, `flags_next` says whether every pattern of one more error is corrected or flagged.
+    `proved` is True, False with a `counterexample`, or None if the time ran out. With `status`, `flags_next` says
+    whether every pattern of one more error is corrected or flagged.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        config: The design options. Without it, a manifest as the code brings its own.
+        errors: The channel errors T. By default the largest T is searched for, and the counterexample is for the next.
+        gate_faults: The most gates that fail in the first iteration.
+        timeout: The seconds that the solver may take.
+        rtl: A Verilog file to use in place of a freshly generated one.
+        output: A folder for counterexample.json.
+
+    >>> prove("pg:1")["errors"]
+    1
     """
-    graph = load_code(code)
+    graph, config = load_design(code, config)
+    check_paths(rtl=rtl, output=output)
     if errors is not None:
-        check_integer("--errors", errors, 0, graph.n)
-    check_integer("--gate-faults", gate_faults, 0, graph.edges)
-    if not timeout >= 0:
+        errors = check_integer("--errors", errors, 0, graph.n)
+    gate_faults = check_integer("--gate-faults", gate_faults, 0, graph.edges)
+    if not isinstance(timeout, int | float) or not timeout >= 0:
         raise InputError(f"--timeout must be 0 or more seconds, not {timeout}")
     if config.random_flips:
         raise InputError(
@@ -72,7 +85,7 @@ def prove(
         log.info("deciding whether %d errors are corrected or flagged", largest + 1)
         with suppress(Undecided):
             flags_next = prover.refute(largest + 1, unless_flagged=True) is None
-    counterexample = witness and explain(witness, graph, config)
+    counterexample = explain(witness, graph, config) if witness else None
     file = None
     if counterexample and output is not None:
         file = str(write_file(Path(output, "counterexample.json"), json.dumps(counterexample) + "\n"))

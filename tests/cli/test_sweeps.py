@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import pytest
 
-from majlogic.cli.values import sweep
+from majlogic.values import sweep
 
 
 @pytest.mark.parametrize(

@@ -191,14 +191,14 @@ def test_an_alist_with_more_checks_than_variables():
     with pytest.warns(MajlogicWarning, match="read rows first"):
         assert read(alist([[0, 1], [1, 2]], [[0], [0, 1], [1]])).n == 3
     plane = load_code("ag:2")
-    with pytest.raises(InputError, match="--orientation rows-first for n = 20"):
+    with pytest.raises(InputError, match="orientation='rows-first' for n = 20"):
         read(PLAIN["rows-first alist"](plane))
     assert read(PLAIN["rows-first alist"](plane), orientation="rows-first") == plane
 
 
 def test_variables_are_chosen_or_asked_for():
     content = saved(scipy.io.savemat, {"A": np.eye(3), "B": GRAPH.matrix.toarray(), "S": SHIFTS})
-    with pytest.raises(InputError, match="choose one with --variable"):
+    with pytest.raises(InputError, match="choose one with variable"):
         read(content)
     assert read(content, variable="B") == read(content, variable="S", lift=5) == GRAPH
 
@@ -223,8 +223,8 @@ def huge_npy():
         ("2 1\n1 2\n1 1\n2\n1\n1\n1 1\n", {}, "line 7: an index appears twice"),
         ("3 2\n1 2\n1 1 1\n2 1\n1\n1\n2\n1 3\n2\n", {}, "line 8: the halves disagree"),
         ("4 2 16\n1 2\n1 1 1 1\n2 2\n", {}, r"non-binary code, over GF\(16\)"),
-        (lines(SHIFTS), {}, "give --lift Z"),
-        ("1 2 4 8 16\n5 10 20 9 18\n", {}, "give --lift Z"),
+        (lines(SHIFTS), {}, "give lift=Z"),
+        ("1 2 4 8 16\n5 10 20 9 18\n", {}, "give lift=Z"),
         (lines(SHIFTS), {"lift": 10**5}, "exceed the limit"),
         ("5 3 900000000\n" + lines(SHIFTS), {}, "line 1: .* exceed the limit"),
         ("4000000000 2000000000\n3 6\n3 3 3\n", {}, "line 1: .* exceed the limit"),
@@ -233,7 +233,7 @@ def huge_npy():
         (struct.pack("<4i", 0x5080, 2**30, 2**30, 0), {}, "exceed the limit"),
         (huge_npy(), {}, "exceeds the limit"),
         (saved(np.save, np.array([{}], dtype=object)), {}, "pickled objects"),
-        (PLAIN["alist"](GRAPH), {"lift": 3}, "--lift is for base matrices"),
+        (PLAIN["alist"](GRAPH), {"lift": 3}, "lift is for base matrices"),
         (PLAIN["alist"](GRAPH), {"format": "npy"}, "not a readable npy"),
         (PLAIN["both halves"](GRAPH).replace("1 7 19 23", "1 7 19 24"), {}, "does not mirror"),
     ],

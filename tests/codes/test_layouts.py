@@ -183,7 +183,7 @@ def test_each_shape_is_read(shape, code):
     elif shape in SHAPES:
         assert read(SHAPES[shape](graph)) == graph
     else:
-        with pytest.raises(InputError, match="--format pairs"):
+        with pytest.raises(InputError, match="format='pairs'"):
             read(PAIRS[shape](graph))
         assert read(PAIRS[shape](graph), format="pairs") == graph
 
@@ -199,7 +199,7 @@ def test_each_base_matrix_is_read(shape):
     blocks = [[[], [0, 3], [8], []], [[1], [], [], [2, 5]], [[4], [6], [], []]]
     content = BASES[shape](blocks)
     assert read(content, lift=9) == lifted(blocks, 9)
-    with pytest.raises(InputError, match="--lift Z"):
+    with pytest.raises(InputError, match="lift=Z"):
         read(content)
     for retyping in ("crlf", "utf-16", "title", "blank lines") * isinstance(content, str):
         assert read(RETYPINGS[retyping](content), lift=9) == lifted(blocks, 9), retyping
@@ -214,7 +214,7 @@ def test_every_file_from_the_field_gives_its_expected_result(matrices):
         options = {"lift": int(row["options"].split()[1])} if row["options"] else {}
         if "refuse" in row["expect"]:
             options["format"] = "dvb" if "dvb" in row["file"] else "pairs"
-            with pytest.raises(InputError, match=f"--format {options['format']}"):
+            with pytest.raises(InputError, match=f"format='{options['format']}'"):
                 load_code(path)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -267,9 +267,9 @@ def test_stored_arrays_may_hold_pairs_or_nan():
         ("H = kron([1 1 0; 0 1 1], eye(2));", {}, "part of an expression"),
         ("H = [[1, 1, __import__('os').mkdir('ran')], [0, 1, 1]]", {}, "no known format|nothing is executed"),
         ("int H[2][3] = {{1, 1}, {0, 1, 1}};", {}, "do not fill the declared 2×3"),
-        ("A = [1 1 0; 0 1 1];\nB = [1 0 1; 0 1 1];", {}, "choose one with --variable"),
+        ("A = [1 1 0; 0 1 1];\nB = [1 0 1; 0 1 1];", {}, "choose one with variable"),
         ("H = [1 1 0 1\n0 1 1 1\n1 1 1 0\n", {}, "never closed"),
-        ("2 4\n1 2\n2 3 4\n", {}, "--format sized or --format adjacency"),
+        ("2 4\n1 2\n2 3 4\n", {}, "format='sized' or format='adjacency'"),
         ("3 7\n1 1 1 0 1 0 0\n1 1 0 1 0 1 0\n", {}, "sizes 3 7 do not fit"),
         ("1 x 2 x\n0 1 2 3\n3 2 1 0\n", {"lift": 5}, "line 1: 'x'"),
         ("inf,1,-1,3\n0,1,2,3\n3,2,1,0\n", {"lift": 5}, "line 1: 'inf'"),

@@ -11,7 +11,7 @@ from support import ROOT
 
 from majlogic.codes import load_code
 from majlogic.codes.words import from_int
-from majlogic.fault_injection.lfsr import LONG, SHORT, DrawPlan, LfsrModel
+from majlogic.fault_injection.draws import LONG, SHORT, DrawPlan, LfsrModel
 from majlogic.hdl import DecoderConfig, to_verilog
 from majlogic.hdl.emulator.registers import SEED_BITS
 from majlogic.hdl.emulator.traffic import SEED_TAPS

@@ -196,7 +196,7 @@ def test_fusesoc_builds_and_runs_the_core():
 
 @pytest.mark.parametrize("name", ["module", "logic", "2fast", "a b", "a;b", "", "é", "x\n", "aclk", "a" * 65])
 def test_illegal_names_are_refused(name):
-    with pytest.raises(InputError, match="--name"):
+    with pytest.raises(InputError, match="name"):
         DecoderConfig(name=name)
 
 
@@ -217,7 +217,7 @@ def test_a_file_name_stays_in_its_comment():
         (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "upgrade majlogic"),
         (lambda text: text.replace('"checks": [[0, ', '"checks": [['), "checksum"),
         (lambda text: text.replace('"options"', '"other"'), "missing or malformed"),
-        (lambda text: text.replace('"margin": 0', '"margin": "0"'), "--margin"),
+        (lambda text: text.replace('"margin": 0', '"margin": "0"'), "margin"),
     ],
 )
 def test_damaged_manifests_are_refused(edit, message):
@@ -232,3 +232,11 @@ def test_hardware_limits():
         to_verilog("array:4001,3,6")
     with pytest.raises(InputError, match="all zeros"):
         to_verilog([[0, 0]])
+
+
+def test_the_stages_of_the_rule_have_their_names_and_no_bit_is_spelled_out_again_and_again():
+    text = to_verilog("tanner155", DecoderConfig(decoder="gdbf", faults="none"))
+    for stage in ("disagrees0_0", "moved_0", "bias_0_bit1", "energy_0_bit2", "highest_energy", "winners_0", "flips_0"):
+        assert f"assign {stage} = " in text
+    assert "flipped_age2_0 <= " in text
+    assert not re.search(r"\b_\d+_\b", text) and not re.search(r"(\b\w+\b(?:\[\d+\])?),\s+\1,\s+\1\b", text)

@@ -88,7 +88,7 @@ def test_the_exact_rates_of_the_15_7_code_come_out(alternate, rate):
 def test_bad_arguments():
     with pytest.raises(InputError, match="rows of 21 bits"):
         decode("pg:2", [[0, 1]])
-    with pytest.raises(InputError, match="--resolution 20"):
+    with pytest.raises(InputError, match="resolution=20"):
         decode("pg:2", [[0] * 21], eps=1e-6)
     with pytest.raises(InputError, match="0.125 at most"):
         decode("pg:2", [[0] * 21], DecoderConfig(injector="per-check"), eps=0.2)

@@ -162,7 +162,7 @@ def test_plot_draws_the_floor_with_the_points_of_ber():
     ber(load_code("pg:2"), DecoderConfig(decoder="bit-flip"), p=[0.02, 0.05], max_frames=3000, output="r.csv")
     picture = plot(["r.csv", "f.jsonl"], "both.svg").read_text()
     assert all(label in picture for label in ("by error weight", "fast engine", "frame error rate"))
-    with pytest.raises(InputError, match="--metric fer"):
+    with pytest.raises(InputError, match="metric='fer'"):
         plot("f.jsonl", "a.svg", metric="ber")
 
 

@@ -133,10 +133,10 @@ def test_planted_faults_are_caught(fault):
 @pytest.mark.parametrize(
     ("options", "file", "right", "wrong"),
     [
-        (GDBF, "decoders/gdbf", "for energy in others:", "for energy in others[:-4]:"),
-        (GDBF, "decoders/gdbf", "- degree + shift", "+ 1"),
-        (GDBF, "datapath", "Mux(self.step, value, 0)", "Mux(self.step, value, register)"),
-        (GALLAGER, "decoders/gallager_b", " if bit is not own", ""),
+        (GDBF, "logic/ranking", "for value in others:", "for value in others[:-4]:"),
+        (GDBF, "hdl/decoders/gdbf", "top_degree + 1 - len(group.disagreeing)", "1"),
+        (GDBF, "hdl/datapath", "Mux(self.clear, 0, value)", "Mux(self.clear, register, value)"),
+        (GALLAGER, "hdl/decoders/gallager_b", " if bit is not own", ""),
     ],
     ids=["a wrong maximum", "no - γ", "an age that outlives its word", "a message that includes its own edge"],
 )
@@ -144,7 +144,7 @@ def test_faults_planted_in_the_generator_are_caught(options, file, right, wrong)
     code = convert(TannerGraph(15, load_code("eg:2").checks[:11]), "irregular.alist")
     config = DecoderConfig(faults="none", **options)
     script = f"from majlogic import *; print(to_verilog('{code}', {config!r}))"
-    path = altered_copy("planted", f"hdl/{file}.py", right, wrong)
+    path = altered_copy("planted", f"{file}.py", right, wrong)
     Path("planted.v").write_bytes(
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": path})
     )

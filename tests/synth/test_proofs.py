@@ -153,7 +153,7 @@ def test_a_planted_fault_turns_a_proof_into_a_counterexample(planted):
 
 def test_a_core_without_external_requests_is_refused_with_the_cure():
     Path("core.v").write_text(to_verilog("pg:1"))
-    with pytest.raises(InputError, match="generated with --injector external"):
+    with pytest.raises(InputError, match="generated with injector='external'"):
         prove("pg:1", rtl="core.v")
 
 

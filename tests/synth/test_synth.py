@@ -144,7 +144,7 @@ def test_a_design_that_is_too_large_says_by_how_much(cli):
 
 def test_a_design_that_is_too_slow_says_by_how_much():
     check_timing(25, 25, DecoderConfig())
-    with pytest.raises(FitError, match="10.0 ns too long; try --pipeline 3"):
+    with pytest.raises(FitError, match="10.0 ns too long; try pipeline=3"):
         check_timing(50, 100, DecoderConfig())
 
 

@@ -1,6 +1,6 @@
 """Gallager's algorithm B, with the messages in the rows that the gates read."""
 
-from ..emit import Bits, Index
+from ..emit import Index, LaneBits
 from ..iteration import Iteration, Variable
 from ..numbers import at_least, count
 
@@ -21,10 +21,10 @@ def iterate(it: Iteration) -> None:
 def _update(it: Iteration, v: Variable) -> None:
     program = it.program
     messages = program.rows("gate_inputs")
-    received, against, denying = it.received(v), it.gates(v), program.scratch(v.degree)
+    received, disagreeing, denying = it.received(v), it.gates(v), program.scratch(v.degree)
 
-    def denies(j: Index | int) -> Bits:
-        denying[j] = bit = against(j) ^ messages[v.slot + j] ^ received
+    def denies(j: Index | int) -> LaneBits:
+        denying[j] = bit = disagreeing(j) ^ messages[v.slot + j] ^ received
         return bit
 
     denials, quorum = count(program, v.degree, denies), v.degree // 2 + 1

@@ -1,44 +1,73 @@
-"""Gradient-descent bit-flipping with momentum, in two sweeps: one finds the highest energy, and one flips.
+"""Gradient-descent bit-flipping with momentum. The numbered steps are those of docs/decoders.md.
 
-The first sweep stores no energies, only where each reaches or beats the highest so far, so that long codes stay in the
-cache. The winners are those that reach it and that no later variable beats, so the second sweep runs backwards.
+One sweep finds the highest energy, and one flips. The first stores no energies, only where each reaches or beats the
+highest so far, so that long codes stay in the cache. The winners are those that reach it and that no later variable
+beats, so the second sweep runs backwards.
 """
 
-from ..emit import ONE, ZERO, Bits, Index
-from ..iteration import Iteration
-from ..numbers import add, at_least, compare, count, lookup
+from ..emit import ZERO, Index, LaneBits
+from ..iteration import Iteration, Variable
+from ..numbers import Register, add, at_least, compare, constant, count, lookup
+
+
+class _Ages:
+    """Each variable's age, held as the iterations for which its last flip still weighs. A fresh word's is 0."""
+
+    def __init__(self, it: Iteration) -> None:
+        self.momentum = it.config.penalties[::-1]  # by what is held
+        self._it, self._longest = it, len(self.momentum) - 1
+        self._width = self._longest.bit_length()
+        self._rows = it.program.rows("waits", it.n * self._width)
+
+    def of(self, row: Index) -> list[LaneBits]:
+        return [self._rows[row * self._width + i] & ~self._it.loaded for i in range(self._width)]
+
+    def advance(self, row: Index, flips: LaneBits) -> None:
+        older = lookup([0, *range(self._longest)], self.of(row), self._width)
+        for i, fresh in enumerate(constant(self._longest, self._width)):
+            self._rows[row * self._width + i] = flips.select(fresh, older[i])
+
+
+class _Energies:
+    """Steps 1 and 2. All energies are raised alike, so that none is negative and every candidate's is above `none`."""
+
+    def __init__(self, it: Iteration, ages: _Ages) -> None:
+        self._it, self._ages, self._top_degree = it, ages, it.spec.degrees[-1][0]
+        self.none = max(ages.momentum)
+        self._raised_by = self.none + self._top_degree
+        self.width = (self._top_degree + it.config.channel_weight + self._raised_by).bit_length()
+
+    def of(self, v: Variable) -> tuple[list[LaneBits], LaneBits]:
+        """The variable's energy, and whether it is a candidate."""
+        it, zero_score = self._it, self._raised_by - v.degree
+        moved = it.word[v.row] ^ it.received(v)
+        biases = [zero_score + pull - mu for mu in self._ages.momentum for pull in (0, it.config.channel_weight)]
+        bias = lookup(biases, [moved, *self._ages.of(v.row)], self.width)
+        twice_disagreeing = [ZERO, *count(it.program, v.degree, it.gates(v))]
+        energy = add(twice_disagreeing, bias)[: self.width]
+        # At the top degree, the search itself passes over a score of 0 or less.
+        return energy, ~ZERO if v.degree == self._top_degree else at_least(energy, zero_score + 1)
 
 
 def iterate(it: Iteration) -> None:
-    program, config = it.program, it.config
-    penalties = config.penalties[::-1]  # by the iterations that a flip still weighs, so that 0 is a fresh word's
-    oldest, top_degree = len(penalties) - 1, it.shape.degrees[-1][0]
-    # Energies are raised so that none is negative. The search starts just below the lowest that a candidate can have.
-    start = max(penalties)
-    raised = start + top_degree
-    width, age_width = (top_degree + config.channel_weight + raised).bit_length(), oldest.bit_length()
-    records, waits = program.rows("records", it.n * 2), program.rows("waits", it.n * age_width)
+    program, ages = it.program, _Ages(it)
+    energies = _Energies(it, ages)
+    records = program.rows("records", it.n * 2)
 
-    def wait_of(row: Index) -> list[Bits]:
-        return [waits[row * age_width + i] & ~it.loaded for i in range(age_width)]
-
-    highest = program.registers(width)
-    for i in range(width):
-        highest[i] = ONE if start >> i & 1 else ZERO
+    # Step 3, first half: find the highest energy of any candidate.
+    highest = Register(program, constant(energies.none, energies.width))
     for v in it.variables():
-        offsets = [raised - v.degree - mu + moved * config.channel_weight for mu in penalties for moved in (0, 1)]
-        offset = lookup(offsets, [it.word[v.row] ^ it.received(v), *wait_of(v.row)], width)
-        energy = add([ZERO, *count(program, v.degree, it.gates(v))], offset)[:width]
-        candidate = ONE if v.degree == top_degree else at_least(energy, raised - v.degree + 1)
-        beats, reaches = (candidate & flag for flag in compare(energy, [highest[i] for i in range(width)]))
+        energy, is_candidate = energies.of(v)
+        beats, reaches = (is_candidate & flag for flag in compare(energy, highest.digits))
         records[v.row * 2], records[v.row * 2 + 1] = reaches, beats
-        for i, digit in enumerate(energy):
-            highest[i] = beats.select(digit, highest[i])
-    unbeaten, choose = program.registers(1), it.flip_chooser()
-    unbeaten[0] = it.active & at_least([highest[i] for i in range(width)], start + 1)
+        highest.set_where(beats, energy)
+
+    # Step 3, second half: those that have it flip, if their draws allow it.
+    unbeaten, keep_by_chance = program.registers(1), it.flip_chooser()
+    unbeaten[0] = it.active & at_least(highest.digits, energies.none + 1)
     for row in it.rows_backwards():
-        flips = choose(row, unbeaten[0] & records[row * 2])
+        winners = unbeaten[0] & records[row * 2]
         unbeaten[0] &= ~records[row * 2 + 1]
+        flips = keep_by_chance(row, winners)
         it.word[row] ^= flips
-        for i, digit in enumerate(lookup([0, *range(oldest)], wait_of(row), age_width)):
-            waits[row * age_width + i] = flips.select(ONE if oldest >> i & 1 else ZERO, digit)
+        ages.advance(row, flips)  # step 4

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from amaranth import Const, Module
 from amaranth.hdl import Value
 
-from ..fault_injection.planes import named
+from .planes import named
 
 
 def compressions(bits: int) -> int:
@@ -47,13 +47,25 @@ def add_up(m: Module, columns: list[list[Value]]) -> list[Value]:
 
 def lookup(table: Sequence[int], index: Sequence[Value]) -> Value:
     """The bit `table[i]`, where `index` holds the digits of i. Past the table's end it is anything."""
+    width = len(index[0])
     if len(set(table)) == 1:
-        return ~Const(0, len(index[0])) if table[0] else Const(0, len(index[0]))
+        return Const(2**width - 1 if table[0] else 0, width)
     half = 1 << (len(table) - 1).bit_length() - 1
     low, high, digit = table[:half], table[half:], index[half.bit_length() - 1]
     if low[: len(high)] == high:
         return lookup(low, index)
-    return (lookup(low, index) & ~digit) | (lookup(high, index) & digit)
+    return select(digit, lookup(high, index), lookup(low, index))
+
+
+def select(choice: Value, chosen: Value, other: Value) -> Value:
+    """Bit by bit, `chosen` where `choice` is 1. A constant must be all 0s or all 1s, and is folded away."""
+    if isinstance(chosen, Const) and isinstance(other, Const):
+        return chosen if chosen.value == other.value else choice if chosen.value else ~choice
+    if isinstance(chosen, Const):
+        return choice | other if chosen.value else ~choice & other
+    if isinstance(other, Const):
+        return ~choice | chosen if other.value else choice & chosen
+    return (choice & chosen) | (~choice & other)
 
 
 class Count:

@@ -5,14 +5,13 @@ exporter therefore elaborates with a `CellLibrary` as the platform: each kind of
 its copies are instances. On any other platform, and in Amaranth's simulator, they are plain submodules.
 """
 
+import hashlib
 from collections.abc import Callable
 from typing import Any
 
 from amaranth import ClockSignal, Const, Instance, Module, ResetSignal, Signal
 from amaranth.hdl import Value
 from amaranth.lib import wiring
-
-from .lfsr import Recurrence
 
 
 class CellLibrary:
@@ -24,14 +23,14 @@ class CellLibrary:
         self.markers: dict[str, Const] = {}
 
 
-def place(
+def place_cell(
     m: Module,
     platform: Any,
     kind: str,
     name: str,
     build: Callable[..., wiring.Component],
     *,
-    seed: tuple[Recurrence, int] | None = None,
+    seed: Const | None = None,
     **inputs: Value,
 ) -> Signal:
     """Add a cell that has one output, and return that. Cells of one `kind` may differ only in their seed.
@@ -39,22 +38,27 @@ def place(
     `build` takes the seed if there is one. Only seeded cells may hold state.
     """
     if not isinstance(platform, CellLibrary):
-        cell = m.submodules[name] = build(seed[1]) if seed else build()
+        cell = m.submodules[name] = build() if seed is None else build(seed.value)
         m.d.comb += [getattr(cell, port).eq(value) for port, value in inputs.items()]
         return getattr(cell, _output(cell))
     module = f"{platform.prefix}__{kind}"
     if module not in platform.prototypes:
-        if seed:
-            platform.markers[module] = Const(seed[0].seeds("marker", 1)[0] | 1 << seed[0].width - 1)
-        platform.prototypes[module] = build(platform.markers[module].value) if seed else build()
+        if seed is not None:
+            platform.markers[module] = _marker(len(seed))
+        platform.prototypes[module] = build() if seed is None else build(platform.markers[module].value)
     cell = platform.prototypes[module]
     output = Signal(len(getattr(cell, _output(cell))), name=f"{name}_{_output(cell)}")
     ports = {f"i_{port}": value for port, value in inputs.items()}
     ports[f"o_{_output(cell)}"] = output
-    if seed:
-        ports.update(p_SEED=Const(seed[1], seed[0].width), i_clk=ClockSignal(), i_rst=ResetSignal())
+    if seed is not None:
+        ports.update(p_SEED=seed, i_clk=ClockSignal(), i_rst=ResetSignal())
     m.submodules[name] = Instance(module, **ports)
     return output
+
+
+def _marker(width: int) -> Const:
+    """A number that fills the width, and that appears nowhere else in a design."""
+    return Const(int.from_bytes(hashlib.shake_256(b"marker").digest(width // 8)) | 1 << width - 1)
 
 
 def _output(cell: wiring.Component) -> str:

@@ -2,16 +2,20 @@
 
 import argparse
 import math
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
 from typing import Any
 
-from ..errors import MajlogicWarning
+from .errors import InputError, check_probability, warn
 
 MAX_RANGE = 10_000
+MAX_POINTS = 100_000
 
 RANGE_HELP = "values with commas, FIRST:STEP:LAST, FIRST:LAST:COUNT, or log:FIRST:LAST:COUNT"
+
+
+class _BadValue(InputError, argparse.ArgumentTypeError):
+    """argparse shows its message too."""
 
 
 def whole(text: str) -> int:
@@ -21,7 +25,7 @@ def whole(text: str) -> int:
     except ValueError:
         value = number(text)
     if not value.is_integer():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+        raise _BadValue(f"{text!r} is not a whole number")
     return int(value)
 
 
@@ -31,7 +35,7 @@ def number(text: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+        raise _BadValue(f"{text!r} is not a number")
     return value
 
 
@@ -50,12 +54,12 @@ def _range(text: str) -> list[float]:
     scales = [field for field in fields if field in ("lin", "log")]
     given = [Decimal(repr(number(field))) for field in fields if field not in scales]
     if len(given) != 3 or len(scales) > 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is no range; give {RANGE_HELP}")
+        raise _BadValue(f"{text!r} is no range; give {RANGE_HELP}")
     first, second, third = given
     if third >= 2 and third == third.to_integral_value():
         last, steps = second, third - 1
     elif scales == ["log"]:
-        raise argparse.ArgumentTypeError(f"{text!r} must end in the number of values, 2 or more")
+        raise _BadValue(f"{text!r} must end in the number of values, 2 or more")
     else:
         # MATLAB has the step in the middle, and Python at the end.
         step, end = sorted((second, third))
@@ -64,20 +68,35 @@ def _range(text: str) -> list[float]:
                 (end - first) / step // 1 if step and abs(end - first) < abs(step) * MAX_RANGE else Decimal(MAX_RANGE)
             )
         else:
-            raise argparse.ArgumentTypeError(f"{text!r} descends, so its step must be negative")
+            raise _BadValue(f"{text!r} descends, so its step must be negative")
         last = first + steps * step
         if fields[-1] == "1" and first <= second:
-            warnings.warn(
+            warn(
                 f"{text} is read as FIRST:STEP:LAST, {steps + 1} values up to {last:g}; "
                 f"for a COUNT of 1, give {first:g} alone, and write 1.0 if you mean LAST",
-                MajlogicWarning,
-                stacklevel=2,
             )
     if not 0 <= steps < MAX_RANGE:
-        raise argparse.ArgumentTypeError(f"{text!r} must have from 1 to {MAX_RANGE:,} values; check its step")
+        raise _BadValue(f"{text!r} must have from 1 to {MAX_RANGE:,} values; check its step")
     shares = [i / (steps or 1) for i in map(Decimal, range(int(steps) + 1))]
     if scales != ["log"]:
         return [float(f"{first + share * (last - first):.12g}") for share in shares]
     if min(first, last) <= 0:
-        raise argparse.ArgumentTypeError(f"the ends of the logarithmic range {text!r} must be above 0")
+        raise _BadValue(f"the ends of the logarithmic range {text!r} must be above 0")
     return [float(f"{first * (last / first) ** share:.12g}") for share in shares]
+
+
+def check_probabilities(name: str, values: object) -> list[float]:
+    """One probability or several, without repeats. A text is read as on the command line."""
+    values = sweep(values) if isinstance(values, str) else values
+    listed = list(values) if isinstance(values, Iterable) else [values]
+    if not listed:
+        raise InputError(f"{name} needs at least one value")
+    return list(dict.fromkeys(check_probability(name, value) for value in listed))
+
+
+def check_grid(all_p: Collection[float], all_eps: Collection[float]) -> None:
+    if len(all_p) * len(all_eps) > MAX_POINTS:
+        raise InputError(
+            f"{len(all_p):,} values of p and {len(all_eps):,} of ε make more than the limit of {MAX_POINTS:,} points; "
+            "use coarser ranges"
+        )

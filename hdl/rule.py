@@ -1,0 +1,54 @@
+"""What a decoder's file in the RTL builds on, whichever core it is built into."""
+
+from collections.abc import Callable, Mapping, Sequence
+from operator import or_
+from typing import NamedTuple, Protocol
+
+from amaranth import Module
+from amaranth.hdl import Value
+
+from ..logic.planes import tree
+from ..model.config import DecoderConfig
+
+#: The levels of logic in an iteration. A vote may have several.
+SYNDROME, GATES, VOTE = range(3)
+
+
+class Group(NamedTuple):
+    """Variables that go through the rule side by side. Each value has a bit for each of them.
+
+    `disagreeing[j]` marks those whose j-th estimate differs from their bit. All have the same degree, which is the
+    key of `degrees` whose flag is high. `label` ends the names of the group's signals.
+    """
+
+    label: str
+    word: Value
+    received: Value
+    disagreeing: list[Value]
+    degrees: Mapping[int, Value]
+
+    @property
+    def width(self) -> int:
+        return len(self.word)
+
+    def by_degree(self, decide: Callable[[int], Value]) -> Value:
+        """`decide(γ)`, for the degree γ that the variables have."""
+        if len(self.degrees) == 1:
+            return decide(*self.degrees)
+        return tree(or_, [decide(degree) & flag.replicate(self.width) for degree, flag in self.degrees.items()])
+
+
+class Surroundings(Protocol):
+    """What a core offers to the rule."""
+
+    @property
+    def m(self) -> Module: ...
+
+    @property
+    def config(self) -> DecoderConfig: ...
+
+    def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:
+        """Pass values over the end of a level of logic, where a pipeline may register them."""
+
+    def earlier_flips(self, group: Group) -> Sequence[Value]:
+        """For each age that has a momentum, the bits that flipped so many iterations before the last one."""

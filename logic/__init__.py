@@ -1,0 +1,1 @@
+"""Building blocks of all the hardware: bit planes, the syndrome, counting, and cells that are repeated."""

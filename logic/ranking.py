@@ -1,0 +1,44 @@
+"""Finding the highest of many numbers that are held in bit planes."""
+
+from operator import and_
+from typing import NamedTuple
+
+from amaranth import Cat, Const, Module, Mux
+from amaranth.hdl import Value
+
+from .planes import named, tree
+
+
+class Numbers(NamedTuple):
+    """A number for each bit of a plane. `digits[i]` holds their digits of weight 2^i.
+
+    Those that compete have one of the `values`. The others are lower than all of these.
+    """
+
+    digits: list[Value]
+    values: frozenset[int]
+
+    def have_digits_of(self, value: int) -> Value:
+        return tree(and_, [digit for i, digit in enumerate(self.digits) if value >> i & 1])
+
+    def equal_highest(self, highest: Value) -> Value:
+        """Where none is higher, a number that has every 1 of `highest` is equal to it."""
+        width = len(self.digits[0])
+        digits = [*self.digits, *[Const(0)] * (len(highest) - len(self.digits))]
+        return tree(and_, [digit | ~highest[i].replicate(width) for i, digit in enumerate(digits[: len(highest)])])
+
+
+def highest_at_once(m: Module, name: str, groups: list[Numbers]) -> Value:
+    """The highest number that competes. If none does, it is a value that none has.
+
+    It takes one round: for each possible value, an OR asks whether any number has all the 1s of that value. The
+    highest such value is the maximum. So no number needs a comparator or a thermometer code.
+    """
+    lowest, *others = sorted(frozenset().union(*(group.values for group in groups)))
+    highest: Value = Const(lowest)
+    for value in others:
+        holders = Cat(group.have_digits_of(value) for group in groups if value in group.values)
+        is_reached = named(m, f"{name}_may_be_{value}", holders.any())
+        highest = Mux(is_reached, value, highest)
+        highest = named(m, name if value == others[-1] else f"{name}_up_to_{value}", highest)
+    return highest

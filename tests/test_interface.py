@@ -1,0 +1,85 @@
+"""The Python interface: its examples, its typed results, and its errors."""
+
+import doctest
+import inspect
+import re
+import typing
+from pathlib import Path
+
+import pytest
+
+import majlogic
+from majlogic import DecoderConfig, InputError, ber, generate, info, load_code
+from majlogic.spelling import for_caller
+
+PUBLIC = {name: getattr(majlogic, name) for name in majlogic.__all__}
+CALLABLES = [name for name, value in PUBLIC.items() if not (inspect.isclass(value) and issubclass(value, Exception))]
+
+
+def check_keys(value, hint):
+    """A result has the keys that its TypedDict requires, and no other."""
+    if typing.is_typeddict(hint):
+        assert hint.__required_keys__ <= set(value) <= set(hint.__annotations__), hint
+        for key, inner in typing.get_type_hints(hint).items():
+            if key in value:
+                check_keys(value[key], inner)
+    elif typing.get_origin(hint) is list:
+        for item in value:
+            check_keys(item, typing.get_args(hint)[0])
+
+
+def checking_results(function):
+    hint = typing.get_type_hints(function)["return"]
+    assert hint is not typing.Any and "dict[str, typing.Any]" not in str(hint)
+
+    def call(*arguments, **options):
+        check_keys(result := function(*arguments, **options), hint)
+        return result
+
+    return call
+
+
+@pytest.mark.filterwarnings("ignore::majlogic.MajlogicWarning")
+@pytest.mark.parametrize("name", CALLABLES)
+def test_each_parameter_is_documented_and_the_example_runs(name):
+    value = PUBLIC[name]
+    text = inspect.getdoc(value)
+    assert re.findall(r"^    (\w+): ", text, re.M) == list(inspect.signature(value).parameters)
+    names = PUBLIC | {"Path": Path} | ({name: checking_results(value)} if inspect.isfunction(value) else {})
+    example = doctest.DocTestParser().get_doctest(text, names, name, None, None)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert tried and not failed
+
+
+def test_a_manifest_is_a_code_that_brings_its_options():
+    config = DecoderConfig(decoder="gdbf", faults="none", iterations=1e1)
+    manifest = generate("pg:1", config, output=".")["manifest"]
+    assert load_code(manifest) == load_code("pg:1") and info(manifest)["n"] == 7
+    assert majlogic.GoldenDecoder(manifest).config == config
+    assert ber(manifest, p=0.1, max_frames=10)[0]["options"] == "iterations=10"
+    assert ber(manifest, DecoderConfig(), p=0.1, max_frames=10)[0]["decoder"] == "os-maj"
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ber("pg:1", p=0.1, max_frames=0.5), "^max_frames must be a whole number"),
+        (lambda: ber("pg:1", {"decoder": "gdbf"}, p=0.1), "^config must be a DecoderConfig"),
+        (lambda: ber("pg:1", p="0.1:0.2"), "is no range"),
+        (lambda: ber("pg:1", p=0.1, output=3), "^output must be a path"),
+        (lambda: DecoderConfig(momentum=1), "use momentum; drop it, or choose decoder='gdbf'$"),
+        (lambda: DecoderConfig(decoder="gdbf", early_stop=False), "with early_stop=False"),
+        (lambda: info(None), "a code is a name"),
+        (lambda: majlogic.synthesize("pg:1", route="yes"), "^route must be True or False"),
+        (lambda: majlogic.theorem2(100, "a", 0.1), "^alpha must be a number"),
+        (lambda: majlogic.plot(None, "a.png"), "given by its path"),
+    ],
+)
+def test_an_error_speaks_of_the_argument_that_is_wrong(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_only_flags_are_respelled():
+    assert for_caller("a--b.txt: give --lift Z, or --format overrides") == "a--b.txt: give lift=Z, or format overrides"
+    assert for_caller("run `majlogic bitstream --program`") == "run `majlogic bitstream --program`"
