@@ -19,9 +19,8 @@ def _with_encoders(reports: Reports) -> Reports:
     for report in reports:
         rows.append(report)
         if "encoder" in report:
-            rows.append(
-                report | report["encoder"] | {"code": f"{report['code']} encoder", "edges": None, "overhead": {}}
-            )
+            own: dict[str, Any] = {"code": f"{report['code']} encoder", "edges": None, "overhead": {}, "typical": None}
+            rows.append(report | report["encoder"] | own)
     return rows
 
 
@@ -46,6 +45,10 @@ def columns(reports: Reports) -> tuple[list[str], list[list[Any]]]:
             row[f"fault {names.get(key, key)}"] = extra
         if report["fmax_mhz"] is not None:
             row |= {"Fmax (MHz)": report["fmax_mhz"], "Gbit/s": round(report["bits_per_second"] / 1e9, 3)}
+        if typical := report.get("typical"):
+            row[f"clocks at p = {typical['p']:g}"] = round(typical["mean_clocks"], 1)
+            if "bits_per_second" in typical:
+                row["Gbit/s there"] = round(typical["bits_per_second"] / 1e9, 3)
         return row
 
     rows = [figures(report) for report in reports]

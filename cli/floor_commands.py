@@ -30,7 +30,7 @@ def run_floor(args: Namespace) -> Outcome:
     if result["counterexample_file"]:
         args.seed = result["replay_seed"] if config.random_flips else args.seed
         replay = ("--replay", result["counterexample_file"])
-        result["replay"] = same_design(args, "verify", *replay, "--waves")
+        result["replay"] = None if config.lanes else same_design(args, "verify", *replay, "--waves")
         result["replay_decode"] = same_design(args, "decode", *replay)
         parts.append(facts({"replay": result["replay_decode"], "in cocotb": result["replay"]}))
     return Outcome(result, "\n\n".join(parts))

@@ -36,14 +36,14 @@ def run_verify(args: Namespace) -> Outcome:
 
 
 def run_synth(args: Namespace) -> Outcome:
-    from ..hdl.decoder import check_buildable
+    from ..hdl.limits import check_buildable
     from ..synth import synthesize
     from .comparison import columns, write_comparison
 
     designs = [load(args, code) for code in args.code]
     for graph, config in designs:  # refuse before the first slow run
         check_buildable(graph, config)
-    options = {name: getattr(args, name) for name in ("target", "route", "overhead", "yosys", "placements")}
+    options = {name: getattr(args, name) for name in ("target", "route", "overhead", "yosys", "placements", "p")}
     folders = [Path(args.output, str(i + 1) if len(designs) > 1 else "") for i in range(len(designs))]
     reports: list[Any] = [synthesize(*one, output=to, **options) for one, to in zip(designs, folders, strict=True)]
     header, rows = columns(reports)

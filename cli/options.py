@@ -44,6 +44,7 @@ DESIGN: dict[str, dict[str, Any]] = {
     },
     "interface": {"metavar": "axis|bare", "help": "bare is pure logic, for os-maj without faults (default: axis)"},
     "packets": {"metavar": "word|stream", "help": "a packet is one word, or any number of words (default: word)"},
+    "lanes": {"type": int, "metavar": "P", "help": "fold a quasi-cyclic code's core: P variables a clock, from RAM"},
 }
 
 
@@ -52,7 +53,7 @@ def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
         "code",
         metavar="CODE",
         nargs=nargs,
-        help="a matrix file, a core's NAME.json, pg:S, ag:S, eg:S, tanner155, array:Q,G,R, peg:N,G,R[,SEED] or ols:K,G",
+        help="a matrix file, a core's NAME.json, or a name such as pg:3 or qc:4,36,256",
     )
     parser.add_argument("--message-bits", type=whole, metavar="K", help="shorten the code to K message bits")
     group = parser.add_argument_group("reading a matrix file")

@@ -122,6 +122,7 @@ def _add_hardware_commands(commands: Any) -> None:
     p.add_argument(
         "--placements", type=whole, default=1, metavar="N", help="with --route: the median clock of N (default: 1)"
     )
+    p.add_argument("-p", type=number, metavar="X", help="add the mean clocks and bit/s at this channel error rate")
     add_folder(p, "synth")
     add_design(p)
 

@@ -10,6 +10,7 @@ from typing import Any, TypedDict
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
+from .circulants import circulant_size, quasi_cyclic
 from .constructions import array_code, progressive_edge_growth, tanner155
 from .formats import read_code
 from .geometry import affine_plane, euclidean_plane, projective_plane
@@ -30,13 +31,18 @@ _FAMILIES: dict[str, tuple[Callable[..., TannerGraph], str, tuple[int, ...]]] = 
     "array": (array_code, "array:Q,G,R", (3,)),
     "peg": (progressive_edge_growth, "peg:N,G,R[,SEED]", (3, 4)),
     "ols": (orthogonal_latin_squares, "ols:K,G", (2,)),
+    "qc": (quasi_cyclic, "qc:ROWS,COLUMNS,Z[,G[,SEED]]", (3, 4, 5)),
 }
+
+
+# A file of such a name was read before the family existed.
+_LATER_FAMILIES = ("ols", "qc")
 
 
 def is_code_name(text: str) -> bool:
     """A well-formed name wins over a file of that name; write ./NAME for the file."""
     family = text.partition(":")[0].lower()
-    if family == "ols" and ":" not in text:  # a file of this name was read before the family existed
+    if family in _LATER_FAMILIES and ":" not in text:
         return not os.path.lexists(text)
     return family in _FAMILIES and (bool(re.fullmatch(r"\w+(:[\d,]+)?", text)) or not os.path.lexists(text))
 
@@ -130,6 +136,7 @@ class CodeInfo(TypedDict):
     message_positions: list[int] | None
     girth: int | None
     four_cycles: int
+    circulant: int
     variable_degrees: dict[int, int]
     check_degrees: dict[int, int]
 
@@ -163,6 +170,7 @@ def info(code: Code) -> CodeInfo:
         "message_positions": message_if_quick(graph),
         "girth": graph.girth,
         "four_cycles": cycles,
+        "circulant": circulant_size(graph),
         "variable_degrees": dict(sorted(Counter(graph.variable_degrees.tolist()).items())),
         "check_degrees": dict(sorted(Counter(graph.check_degrees.tolist()).items())),
     }

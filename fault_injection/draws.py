@@ -66,16 +66,35 @@ class LfsrModel:
         self._weights = 1 << np.arange(plan.resolution, dtype=np.int64)
 
     def draws(self) -> NDArray[np.int64]:
-        plan = self._plan
-        fields = self._bits[:, : plan.per_bank * plan.resolution].reshape(-1, plan.resolution)
-        return np.asarray(fields[: plan.count] @ self._weights)
+        return self._cut(self._bits[:, None])[0]
 
     def step(self, stir: bool = False) -> None:
-        width, taps = self._plan.recurrence.width, self._plan.recurrence.taps
-        sequence = np.hstack([self._bits, np.zeros_like(self._bits)])
         if stir:
-            sequence[:, 0] ^= sequence[:, 1]
-        for start, stop in ((0, width - taps[-1]), (width - taps[-1], width)):
+            self._bits[:, 0] ^= self._bits[:, 1]
+        self._bits = self._states(2)[:, 1]
+
+    def take(self, steps: int) -> NDArray[np.int64]:
+        """The draws of so many steps, one step after the other."""
+        states = self._states(steps + 1)
+        self._bits = states[:, steps]
+        return self._cut(states[:, :steps]).ravel()
+
+    def _cut(self, states: NDArray[np.uint8]) -> NDArray[np.int64]:
+        """From [LFSR, step, bit] to [step, draw]."""
+        plan, steps = self._plan, states.shape[1]
+        fields = states[:, :, : plan.per_bank * plan.resolution].swapaxes(0, 1).reshape(steps, -1, plan.resolution)
+        return np.asarray(fields[:, : plan.count] @ self._weights)
+
+    def _states(self, count: int) -> NDArray[np.uint8]:
+        """[LFSR, step, bit]. The recurrence also holds with all its distances doubled, which gives longer strides."""
+        width, taps = self._plan.recurrence.width, self._plan.recurrence.taps
+        sequence = np.zeros((len(self._bits), count * width), dtype=np.uint8)
+        sequence[:, :width], known = self._bits, width
+        while known < count * width:
+            stride = 1 << (known // width).bit_length() - 1
+            new = min(stride * (width - taps[-1]), count * width - known)
             for tap in taps:
-                sequence[:, width + start : width + stop] ^= sequence[:, start + tap : stop + tap]
-        self._bits = sequence[:, width:]
+                start = known - stride * (width - tap)
+                sequence[:, known : known + new] ^= sequence[:, start : start + new]
+            known += new
+        return sequence.reshape(-1, count, width)

@@ -63,6 +63,7 @@ class FaultSetup:
     resolution: int
     seed: int
     on_edges: bool = False
+    folded_gates: int | None = None
 
     def __post_init__(self) -> None:
         if self.drawn and select_bits(self.gates_per_draw) > self.resolution:
@@ -108,8 +109,8 @@ class FaultSetup:
 
     @property
     def plan(self) -> DrawPlan:
-        """Draw i belongs to edge i, or with the per-check injector to check i."""
-        count = self.graph.m if self.injector_traits.shares_draws else self.graph.edges
+        """Draw i belongs to edge i, or with the per-check injector to check i, or in a folded core to gate i."""
+        count = self.graph.m if self.injector_traits.shares_draws else self.folded_gates or self.graph.edges
         return DrawPlan(f"faults/{self.seed}", count, self.resolution)
 
     def threshold(self, eps: float, what: str = "ε") -> int:

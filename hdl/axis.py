@@ -1,8 +1,9 @@
 """The AXI4-Stream wrapper of decoders and encoders."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from amaranth import Cat, ClockDomain, Module
+from amaranth import Cat, ClockDomain, Const, Module
+from amaranth.hdl import Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
@@ -14,18 +15,70 @@ from ..model.design import load_design
 from .beats import Assembler, PacketEnds, Splitter
 from .decoder import Decoder
 from .encoder import StreamEncoder
+from .folded.decoder import FoldedDecoder
+from .folded.encoder import FoldedEncoder
+from .limits import check_buildable
 from .units import Unit
+
+
+class _Bus(NamedTuple):
+    """The streams of beats in and out, with the status. The flags say that the next beat is a word's last."""
+
+    source: Any
+    sink: Any
+    status: Value
+    fills_word: Value
+    ends_word: Value
 
 
 class AxisCore(wiring.Component):
     def __init__(self, unit: Unit) -> None:
         self.graph, self.config, self._unit = unit.graph, unit.config, unit
-        self._core = Decoder(unit.graph, unit.config) if unit.decodes else StreamEncoder(systematic_encoder(unit.graph))
+        check_buildable(unit.graph, unit.config)
+        self._core: Any
+        if unit.config.lanes:
+            self._core = (FoldedDecoder if unit.decodes else FoldedEncoder)(unit.graph, unit.config)
+        elif unit.decodes:
+            self._core = Decoder(unit.graph, unit.config)
+        else:
+            self._core = StreamEncoder(systematic_encoder(unit.graph))
         super().__init__(unit.ports)
 
     @property
     def latency(self) -> int:
         return self._unit.timing.max_latency
+
+    def _connect_beats(self, m: Module, source: Any, sink: Any, length_error: Value) -> None:
+        m.d.comb += [
+            source.payload.data.eq(self.s_axis_tdata),
+            source.payload.last.eq(self.s_axis_tlast),
+            self.length_error.eq(length_error),
+            self.m_axis_tdata.eq(sink.payload.data),
+        ]
+
+    def _connect_data(self, m: Module) -> _Bus:
+        """A folded core takes beats itself. A parallel one takes whole words, or gets adapters."""
+        unit, core = self._unit, self._core
+        if self.config.lanes:
+            self._connect_beats(m, core.beats_in, core.beats_out, core.length_error)
+            return _Bus(core.beats_in, core.beats_out, core.tag, core.fills_word, core.beats_out.payload.last)
+        source, sink = (core.received, core.decoded) if unit.decodes else (core.message, core.codeword)
+        status = Cat(sink.payload[name] for name in unit.status)
+        if not self.config.bus_width:
+            m.d.comb += [source.payload.eq(self.s_axis_tdata), self.m_axis_tdata.eq(sink.payload.word)]
+            return _Bus(source, sink, status, Const(1), Const(1))
+        streaming = self.config.packets == "stream"
+        assembler = m.submodules.assembler = Assembler(unit.input.width, unit.input.beats, streaming=streaming)
+        splitter = m.submodules.splitter = Splitter(unit.output.width, unit.output.beats, len(status))
+        self._connect_beats(m, assembler.beats, splitter.beats, assembler.length_error)
+        m.d.comb += [
+            source.payload.eq(assembler.words.payload),
+            splitter.words.payload.data.eq(sink.payload.word),
+            splitter.words.payload.tag.eq(status),
+        ]
+        for sender, receiver in ((assembler.words, source), (sink, splitter.words)):
+            m.d.comb += [receiver.valid.eq(sender.valid), sender.ready.eq(receiver.ready)]
+        return _Bus(assembler.beats, splitter.beats, splitter.tag, assembler.fills_word, splitter.beats.payload.last)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -33,32 +86,11 @@ class AxisCore(wiring.Component):
         m.domains.sync = domain = ClockDomain(local=True)
         m.d.comb += [domain.clk.eq(self.aclk), domain.rst.eq(~self.aresetn)]
         core = m.submodules.core = self._core
-        source, sink = (core.received, core.decoded) if unit.decodes else (core.message, core.codeword)
-        status = Cat(sink.payload[name] for name in unit.status)
-        streaming = self.config.packets == "stream"
-        if self.config.bus_width:
-            assembler = m.submodules.assembler = Assembler(unit.input.width, unit.input.beats, streaming=streaming)
-            splitter = m.submodules.splitter = Splitter(unit.output.width, unit.output.beats, len(status))
-            m.d.comb += [
-                assembler.beats.payload.data.eq(self.s_axis_tdata),
-                assembler.beats.payload.last.eq(self.s_axis_tlast),
-                self.length_error.eq(assembler.length_error),
-                source.payload.eq(assembler.words.payload),
-                splitter.words.payload.data.eq(sink.payload.word),
-                splitter.words.payload.tag.eq(status),
-                self.m_axis_tdata.eq(splitter.beats.payload.data),
-            ]
-            for sender, receiver in ((assembler.words, source), (sink, splitter.words)):
-                m.d.comb += [receiver.valid.eq(sender.valid), sender.ready.eq(receiver.ready)]
-            source, sink, status = assembler.beats, splitter.beats, splitter.tag
-            fills_word, ends_word = assembler.fills_word, sink.payload.last
-        else:
-            m.d.comb += [source.payload.eq(self.s_axis_tdata), self.m_axis_tdata.eq(sink.payload.word)]
-            fills_word = ends_word = 1
+        source, sink, status, fills_word, ends_word = self._connect_data(m)
         valid, ready = sink.valid, self.m_axis_tready
-        if streaming:
+        if self.config.packets == "stream":
             ends = m.submodules.packet_ends = PacketEnds(unit.timing.words_inside, one_beat=unit.input.beats == 1)
-            may_leave = ends.known | ~Cat(ends_word)
+            may_leave = ends.known | ~ends_word
             valid, ready = valid & may_leave, ready & may_leave
             m.d.comb += [
                 ends.beat.eq(source.valid & source.ready),
@@ -67,7 +99,7 @@ class AxisCore(wiring.Component):
                 ends.word_left.eq(valid & ready & ends_word),
                 self.m_axis_tlast.eq(ends.last & ends_word),
             ]
-        elif self.config.bus_width:
+        elif self.config.beat_width:
             m.d.comb += self.m_axis_tlast.eq(ends_word)
         # No transfer and no step may seem to happen at an edge where the reset wins.
         m.d.comb += [

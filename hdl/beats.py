@@ -7,7 +7,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 
-def _beat_stream(width: int) -> stream.Signature:
+def beat_stream(width: int) -> stream.Signature:
     return stream.Signature(data.StructLayout({"data": width, "last": 1}))
 
 
@@ -23,7 +23,7 @@ class Assembler(wiring.Component):
         self._width, self._beats, self._streaming = width, beats, streaming
         super().__init__(
             {
-                "beats": In(_beat_stream(width)),
+                "beats": In(beat_stream(width)),
                 "words": Out(stream.Signature(width * beats)),
                 "length_error": Out(1),
                 "fills_word": Out(1),
@@ -68,7 +68,7 @@ class Splitter(wiring.Component):
         super().__init__(
             {
                 "words": In(stream.Signature(data.StructLayout({"data": width * beats, "tag": tag_width}))),
-                "beats": Out(_beat_stream(width)),
+                "beats": Out(beat_stream(width)),
                 "tag": Out(tag_width),
             }
         )

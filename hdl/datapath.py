@@ -76,7 +76,7 @@ class Datapath:
 
     def may_flip(self) -> Value:
         """The variables whose random draw allows a flip in this step."""
-        return draw_flips(self.m, self.platform, self.config, self.graph.n, self.clocking)
+        return draw_flips(self.m, self.platform, self.graph, self.config, self.clocking)
 
     def groups(self, messages: Value | None = None) -> Iterator[tuple[Tile, Group]]:
         """Each tile's variables, with the verdict of their gates. Call it once.
@@ -126,11 +126,12 @@ class Datapath:
         return faults
 
 
-def draw_flips(m: Module, platform: Any, config: DecoderConfig, count: int, clocking: Clocking) -> Value:
-    """`count` bits, each of which is 1 with the flip probability."""
+def draw_flips(m: Module, platform: Any, graph: TannerGraph, config: DecoderConfig, clocking: Clocking) -> Value:
+    """A bit for each variable or lane, which is 1 with the flip probability."""
+    plan, limit = config.flip_draws(graph)
+    count = plan.count
     if not config.random_flips:
         return ~Const(0, count)
-    plan, limit = config.flip_draws(count)
     draws = place_draws(m, platform, "flips", plan, clocking)
     refused = ~Const(0, count)  # draw >= limit, from the lowest bit up: a carry chain would cost more
     for i in range(plan.resolution):

@@ -60,7 +60,11 @@ def _facts(unit: Unit) -> dict[str, str]:
     graph, config = unit.graph, unit.config
     unused = set(DECODING_OPTIONS) - set(config.traits.options) | {"name"}
     options = config.to_dict() | {"faults": config.fault_model}
-    shown = [key for key in options if key not in unused] if unit.decodes else ["interface", "bus_width", "packets"]
+    shown = (
+        [key for key in options if key not in unused]
+        if unit.decodes
+        else ["interface", "bus_width", "packets", "lanes"]
+    )
     facts = {
         "Code": f"{_comment_text(graph.name)}: n = {graph.n}, k = {graph.k}, {graph.m} checks, {graph.edges} edges",
         "Degrees": f"variables {_span(graph.variable_degrees.min(), graph.variable_degrees.max())}, "
@@ -83,7 +87,7 @@ def _facts(unit: Unit) -> dict[str, str]:
             "there is none, since every beat is whole. Leave the sender's tkeep open, and tie the receiver's to all "
             f"ones. A word is {sizes[0]} bytes in and {sizes[1]} out, so send multiples of {sizes[0]} bytes."
         )
-    if unit.decodes:
+    if unit.decodes and not config.lanes:
         facts["Edges"] = "numbered by check, then by ascending variable"
     if unit.decodes and config.shares_draws:
         limit = 2**config.resolution >> (int(graph.check_degrees.max()) - 1).bit_length()

@@ -10,7 +10,6 @@ from amaranth.lib.wiring import In, Out
 
 from ..codes.catalog import Code
 from ..codes.graph import TannerGraph
-from ..codes.systematic import systematic_encoder
 from ..errors import InputError
 from ..fault_injection.injectors import Clocking
 from ..logic.planes import named, pick
@@ -18,28 +17,10 @@ from ..logic.syndrome import compute_syndrome
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
 from .datapath import NO_RESEEDING, Datapath
-from .encoder import plan_encoder
+from .limits import check_buildable
 from .pipeline import Pipeline, place_stages
 from .rule import GATES, SYNDROME
 from .timing import Timing, Work
-
-MAX_RTL_NODES = 16_384
-MAX_RTL_EDGES = 60_000
-
-
-def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
-    """Call it before making a component: Amaranth warns of one whose constructor raised."""
-    if max(graph.n, graph.m) > MAX_RTL_NODES or graph.edges > MAX_RTL_EDGES:
-        raise InputError(
-            f"hardware is generated for up to {MAX_RTL_NODES:,} variables or checks and {MAX_RTL_EDGES:,} edges, "
-            f"and this code has n = {graph.n:,}, m = {graph.m:,}, E = {graph.edges:,}; `ber` can still simulate it"
-        )
-    if not graph.edges:
-        raise InputError("H is all zeros, so there is nothing to decode; check the matrix")
-    config.fault_setup(graph)
-    config.delivered(graph)
-    if config.encoder:
-        plan_encoder(systematic_encoder(graph))
 
 
 def core_timing(config: DecoderConfig) -> Timing:
@@ -101,6 +82,8 @@ class Decoder(wiring.Component):
     def __init__(self, code: Code, config: DecoderConfig = DEFAULT) -> None:
         self.graph, config = load_design(code, config)
         self.config = config
+        if config.lanes:
+            raise InputError("a folded core takes a word as beats, so it is an AxisDecoder; use that, or drop lanes")
         check_buildable(self.graph, config)
         self._reseeding = NO_RESEEDING
         fields = {"word": len(config.delivered(self.graph)), **status_fields(config)}

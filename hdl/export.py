@@ -18,11 +18,13 @@ _SCRIPT = "read_rtlil <<rtlil\n{design}\nrtlil\nproc -norom -noopt\nmemory_colle
 _WAIVERS = """\
 // Lint waivers. WIDTH: operands are zero-extended and results cut on purpose. UNUSED: padding, spare draws and
 // names kept for waveforms. DECLFILENAME: one file holds all modules. TIMESCALEMOD: nothing here has a delay.
+// CASEOVERLAP: Yosys writes a choice by one-hot bits as a casez.
 /* verilator lint_save */
 /* verilator lint_off WIDTH */
 /* verilator lint_off UNUSED */
 /* verilator lint_off DECLFILENAME */
 /* verilator lint_off TIMESCALEMOD */
+/* verilator lint_off CASEOVERLAP */
 """
 
 
@@ -46,6 +48,10 @@ def export(top: wiring.Component, name: str) -> str:
     verilog = re.sub(r"^  wire \[-1:0\] .*\n", "", result.stdout, flags=re.MULTILINE)
     # Verilator's lint takes a value in a register's declaration for a mistake.
     verilog = re.sub(r"^(  reg (?:\[\d+:0\] )?(\S+ ?)) = (.*)$", r"\1;\n  initial \2 = \3", verilog, flags=re.MULTILINE)
+    # No core uses what a RAM reads while that word is written, so Yosys need not add logic to make it the old word.
+    verilog = re.sub(
+        r"^  (reg (?:\[\d+:0\] )?\S+ +\[\d+:\d+\];)$", r"  (* no_rw_check *) \1", verilog, flags=re.MULTILINE
+    )
     modules = re.findall(r"^module .*?^endmodule\n", verilog, re.MULTILINE | re.DOTALL)
     modules.sort(key=lambda text: text[: text.index("(")])
     text = "\n".join(_with_seed_parameter(tidy(module), library) for module in modules)

@@ -11,7 +11,7 @@ from ..files import PathLike, make_directory, read_text, write_files
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
 from .datasheet import datasheet
-from .decoder import check_buildable
+from .limits import check_buildable, warn_if_large
 from .manifest import manifest_text
 from .testbench import bench_verilog
 from .units import Unit, units
@@ -65,6 +65,7 @@ def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -
     graph, config = load_design(code, config)
     check_buildable(graph, config)
     config.warn_if_unsuited(graph)
+    warn_if_large(graph, config)
     config.warn_if_status_is_blind(graph)
     _refuse_stale_encoder(graph, config, make_directory(output))
     modules = units(graph, config)

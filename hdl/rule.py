@@ -8,6 +8,7 @@ from amaranth import Module
 from amaranth.hdl import Value
 
 from ..logic.planes import tree
+from ..logic.ranking import Numbers
 from ..model.config import DecoderConfig
 
 #: The levels of logic in an iteration. A vote may have several.
@@ -36,6 +37,25 @@ class Group(NamedTuple):
         if len(self.degrees) == 1:
             return decide(*self.degrees)
         return tree(or_, [decide(degree) & flag.replicate(self.width) for degree, flag in self.degrees.items()])
+
+
+class Scale(NamedTuple):
+    """How a folded core reads a rule's ranks, which have so many `bits`. A variable that may flip has `least` or more.
+
+    Each edge that a variable lacks adds `per_degree`. Those within `window` of the highest flip.
+    """
+
+    bits: int
+    least: int
+    per_degree: int = 0
+    window: int = 0
+
+
+class Proposal(NamedTuple):
+    """What a rule says of a column in a folded core. With --status, `narrow` marks the doubtful votes."""
+
+    ranks: Numbers
+    narrow: Value | None = None
 
 
 class Surroundings(Protocol):

@@ -1,6 +1,7 @@
 """NAME_tb.v: a self-checking bench in plain Verilog-2005, for simulators that cannot run cocotb."""
 
 import itertools
+from collections.abc import Sequence
 from string import Template
 
 import numpy as np
@@ -9,10 +10,12 @@ from ..codes.graph import Bits, TannerGraph
 from ..codes.words import to_int
 from ..model.config import DecoderConfig
 from ..model.golden import GoldenDecoder
-from ..model.stimulus import encoded, messages, noisy_words, status_bits, threshold_for
-from .units import Unit, units
+from ..model.stimulus import encoded, is_slow, messages, noisy_words, status_bits, threshold_for
+from .units import Side, Unit, units
 
 WORDS = 32
+_WORDS_IF_SLOW = 8
+_ROW_BITS = 16_384  # simulators limit the width of a vector
 _REQUEST_PATTERNS = 7
 _PACKET_WORDS = 4
 
@@ -60,8 +63,10 @@ module ${name}_tb__check(input clock, output passed, output reg failed);
 $wires
   $name dut ($connections);
 
-  reg [IN_BEATS*IN_WIDTH-1:0] given [0:WORDS-1];
-  reg [OUT_BEATS*OUT_WIDTH-1:0] expected [0:WORDS-1];
+  // The beats of all words, one after the other, with so many in a row.
+  localparam IN_ROW = $in_row, OUT_ROW = $out_row;
+  reg [IN_ROW*IN_WIDTH-1:0] given [0:(WORDS*IN_BEATS-1)/IN_ROW];
+  reg [OUT_ROW*OUT_WIDTH-1:0] expected [0:(WORDS*OUT_BEATS-1)/OUT_ROW];
   reg [15:0] status [0:WORDS-1];
 $pattern_store  integer clocks, sent, taken, steps;
   reg offering;
@@ -70,11 +75,11 @@ $pattern_store  integer clocks, sent, taken, steps;
 $vectors
   end
 
-  wire [IN_BEATS*IN_WIDTH-1:0] word_in = sent < WORDS * IN_BEATS ? given[sent / IN_BEATS] : 0;
-  wire [OUT_BEATS*OUT_WIDTH-1:0] word_out = expected[taken / OUT_BEATS];
-  assign $input = word_in[sent % IN_BEATS * IN_WIDTH +: IN_WIDTH];
+  wire [IN_ROW*IN_WIDTH-1:0] row_in = sent < WORDS * IN_BEATS ? given[sent / IN_ROW] : 0;
+  wire [OUT_ROW*OUT_WIDTH-1:0] row_out = expected[taken / OUT_ROW];
+  assign $input = row_in[sent % IN_ROW * IN_WIDTH +: IN_WIDTH];
 $drivers
-  wire wrong = $output !== word_out[taken % OUT_BEATS * OUT_WIDTH +: OUT_WIDTH]$checks;
+  wire wrong = $output !== row_out[taken % OUT_ROW * OUT_WIDTH +: OUT_WIDTH]$checks;
   assign passed = taken == WORDS * OUT_BEATS;
 
   always @(posedge clock) if (!passed) begin
@@ -104,11 +109,26 @@ def _literal(bits: Bits, size: int) -> str:
     return pieces[0] if len(pieces) == 1 else "{" + ", ".join(reversed(pieces)) + "}"
 
 
+def _word_count(unit: Unit) -> int:
+    return _WORDS_IF_SLOW if is_slow(unit.graph, unit.config) else WORDS
+
+
+def _row_beats(side: Side) -> int:
+    return min(side.beats, max(_ROW_BITS // side.width, 1))
+
+
+def _rows(name: str, words: Sequence[Bits] | Bits, side: Side) -> list[str]:
+    beats = np.pad(words, ((0, 0), (0, side.beats * side.width - side.bits))).ravel()
+    size = _row_beats(side) * side.width
+    rows = np.split(beats, range(size, len(beats), size))
+    return [f"    {name}[{i}] = {_literal(row, size)};" for i, row in enumerate(rows)]
+
+
 def bench_verilog(graph: TannerGraph, config: DecoderConfig) -> str:
     modules = units(graph, config)
     return _BENCH.substitute(
         name=config.name,
-        words=WORDS,
+        words=_word_count(modules[0]),
         top=len(modules) - 1,
         instances="".join(
             f"  {unit.name}_tb__check {unit.role} (clock, passed[{i}], failed[{i}]);\n"
@@ -123,17 +143,17 @@ def _vectors(unit: Unit, threshold: int) -> list[str]:
     count = _REQUEST_PATTERNS * ("gate_requests" in unit.ports)
     patterns = (rng.random((count, graph.edges)) < 0.1).astype(np.uint8)
     if unit.decodes:
-        words, golden = noisy_words(graph, "random", WORDS, rng), GoldenDecoder(graph, config)
+        words, golden = noisy_words(graph, config, "random", _word_count(unit), rng), GoldenDecoder(graph, config)
         requests = itertools.cycle(patterns) if count else None
         results = [golden.decode(word, threshold=threshold, requests=requests) for word in words]
     else:
-        words = messages(graph.k, WORDS, rng)
+        words = messages(graph.k, _word_count(unit), rng)
         results = [encoded(graph, word) for word in words]
-    size_in, size_out = (side.width * side.beats for side in (unit.input, unit.output))
-    return [f"    patterns[{i}] = {_literal(pattern, graph.edges)};" for i, pattern in enumerate(patterns)] + [
-        f"    given[{i}] = {_literal(word, size_in)}; expected[{i}] = {_literal(result.word, size_out)}; "
-        f"status[{i}] = 16'h{status_bits(result, config):04x};"
-        for i, (word, result) in enumerate(zip(words, results, strict=True))
+    return [
+        *(f"    patterns[{i}] = {_literal(pattern, graph.edges)};" for i, pattern in enumerate(patterns)),
+        *_rows("given", words, unit.input),
+        *_rows("expected", [result.word for result in results], unit.output),
+        *(f"    status[{i}] = 16'h{status_bits(result, config):04x};" for i, result in enumerate(results)),
     ]
 
 
@@ -158,7 +178,9 @@ def _checker(unit: Unit) -> str:
     counting = "    sent <= sent + 1;\n    taken <= taken + 1;" if config.bare else _HANDSHAKES
     return _CHECKER.substitute(
         name=unit.name,
-        words=WORDS,
+        words=_word_count(unit),
+        in_row=_row_beats(unit.input),
+        out_row=_row_beats(unit.output),
         packet=_PACKET_WORDS if config.packets == "stream" else 1,
         **{
             f"{way}_{key}": getattr(side, key)
@@ -175,5 +197,5 @@ def _checker(unit: Unit) -> str:
         checks="".join(f"\n    || {name} !== {value}" for name, value in checks.items() if name in ports),
         counting=counting + "\n    if (gate_step) steps <= steps + 1;" * external,
         offered="1" if config.bare else "aresetn && m_axis_tvalid !== 1'b0",
-        patience=100 + 4 * WORDS * (unit.input.beats + unit.output.beats + unit.timing.max_latency),
+        patience=min(100 + 4 * WORDS * (2 * unit.timing.beats + unit.timing.max_latency), 2**31 - 2),
     )

@@ -9,6 +9,8 @@ from amaranth.lib.wiring import In, Out
 from ..codes.graph import TannerGraph
 from ..model.config import DecoderConfig
 from .decoder import core_timing, fault_ports, status_fields
+from .folded.decoder import decoder_timing
+from .folded.encoder import encoder_timing
 from .timing import Timing
 
 
@@ -51,7 +53,7 @@ class Unit:
         bits = fields * field_bits
         if self.config.bare:
             return Side(bare_port, meaning, fields, field_bits, bits)
-        return Side(axis_port, meaning, fields, field_bits, self.config.bus_width or (bits + 7) // 8 * 8)
+        return Side(axis_port, meaning, fields, field_bits, self.config.beat_width or (bits + 7) // 8 * 8)
 
     @property
     def input(self) -> Side:
@@ -78,9 +80,11 @@ class Unit:
     def timing(self) -> Timing:
         if self.config.bare:
             return Timing(fixed_latency=0, fixed_clocks=1)
-        core = core_timing(self.config) if self.decodes else Timing(fixed_latency=1, fixed_clocks=1)
-        adapters = 2 * bool(self.config.bus_width)
         beats = max(self.input.beats, self.output.beats)
+        if self.config.lanes:
+            return replace((decoder_timing if self.decodes else encoder_timing)(self.graph, self.config), beats=beats)
+        core = core_timing(self.config) if self.decodes else Timing(fixed_latency=1, fixed_clocks=1)
+        adapters = 2 * bool(self.config.beat_width)
         return replace(core, fixed_latency=core.fixed_latency + adapters, beats=beats)
 
     @property
@@ -94,11 +98,11 @@ class Unit:
             ports[f"{side}_axis_tdata"] = flow(width)
             ports[f"{side}_axis_tvalid"] = flow(1)
             ports[f"{side}_axis_tready"] = flow.flip()(1)
-            if config.bus_width or config.packets == "stream":
+            if config.beat_width or config.packets == "stream":
                 ports[f"{side}_axis_tlast"] = flow(1)
         if self.status:
             ports["m_axis_tuser"] = Out(sum(self.status.values()))
-        if config.bus_width:
+        if config.beat_width:
             ports["length_error"] = Out(1)
         return ports | self.fault_ports
 

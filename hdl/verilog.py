@@ -12,9 +12,10 @@ from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
 from .axis import AxisCore
 from .datasheet import MEANINGS, datasheet
-from .decoder import BareDecoder, check_buildable
+from .decoder import BareDecoder
 from .encoder import BareEncoder
 from .export import export
+from .limits import check_buildable
 from .units import Unit, units
 
 log = logging.getLogger(__name__)

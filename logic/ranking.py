@@ -1,5 +1,6 @@
 """Finding the highest of many numbers that are held in bit planes."""
 
+from collections.abc import Callable
 from operator import and_
 from typing import NamedTuple
 
@@ -27,6 +28,15 @@ class Numbers(NamedTuple):
         digits = [*self.digits, *[Const(0)] * (len(highest) - len(self.digits))]
         return tree(and_, [digit | ~highest[i].replicate(width) for i, digit in enumerate(digits[: len(highest)])])
 
+    def reach(self, limit: Value) -> Value:
+        """The numbers that are at least `limit`. The comparison runs from the lowest digit up."""
+        width = len(self.digits[0])
+        reaches: Value = Const(2**width - 1, width)
+        for i, digit in enumerate(self.digits):
+            is_waived = ~limit[i].replicate(width) if i < len(limit) else Const(2**width - 1, width)
+            reaches = (digit & is_waived) | (reaches & (digit | is_waived))
+        return Mux(limit[len(self.digits) :].any(), 0, reaches) if len(limit) > len(self.digits) else reaches
+
 
 def highest_at_once(m: Module, name: str, groups: list[Numbers]) -> Value:
     """The highest number that competes. If none does, it is a value that none has.
@@ -42,3 +52,21 @@ def highest_at_once(m: Module, name: str, groups: list[Numbers]) -> Value:
         highest = Mux(is_reached, value, highest)
         highest = named(m, name if value == others[-1] else f"{name}_up_to_{value}", highest)
     return highest
+
+
+def highest_by_digits(m: Module, name: str, digits: list[Value], hold: Callable[[str, Value], Value]) -> Value:
+    """The highest number, in a round for each digit from the top down. That takes less logic, and more time.
+
+    `hold(name, value)` passes a value on to the next round, through a register or as it is.
+    """
+    leading: Value | None = None
+    found: list[Value] = []
+    for i in reversed(range(len(digits))):
+        has_digit = named(m, f"{name}_with_bit{i}", digits[i] if leading is None else leading & digits[i])
+        is_set = named(m, f"{name}_bit{i}", has_digit.any())
+        found = [hold(f"{name}_so_far", bit) for bit in (is_set, *found)]
+        if i:
+            everyone = Const(2 ** len(has_digit) - 1, len(has_digit))
+            leading = hold(f"{name}_leading{i}", Mux(is_set, has_digit, everyone if leading is None else leading))
+            digits = [hold(f"{name}_bit{j}_after{i}", digit) for j, digit in enumerate(digits[:i])]
+    return named(m, name, Cat(found))

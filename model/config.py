@@ -10,13 +10,14 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from ..codes.catalog import weak_variables
-from ..codes.graph import Indices, TannerGraph
+from ..codes.graph import MAX_NODES, Indices, TannerGraph
 from ..codes.systematic import delivered_bits, message_if_quick
 from ..errors import InputError, check_choice, check_integer, check_probability, warn
 from ..fault_injection.draws import DrawPlan
 from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
 from ..fault_injection.rates import MAX_RESOLUTION
 from ..fault_injection.table import FaultTable
+from .folding import fold
 from .names import check_module_name
 from .traits import DECODERS, DECODING_OPTIONS, Traits
 
@@ -24,6 +25,7 @@ TIE_RULES = ("channel", "keep")
 MAX_WEIGHT = 31
 MAX_MOMENTUM_LENGTH = 15
 FLIP_BITS = 5
+MAX_BUS_WIDTH = 16_384
 
 
 class _IterationLimit:
@@ -72,6 +74,7 @@ class DecoderConfig:
         status: For os-maj: add the flags corrected and doubtful.
         interface: "axis", or "bare" for pure logic.
         packets: A packet is one "word", or a "stream" of any number.
+        lanes: Fold the core, so that it handles so many variables a clock.
 
     >>> DecoderConfig(decoder="gdbf", faults="none").iterations
     300
@@ -99,6 +102,7 @@ class DecoderConfig:
     status: bool = False
     interface: str = "axis"
     packets: str = "word"
+    lanes: int | None = None
 
     def __post_init__(self) -> None:
         check_choice("--decoder", self.decoder, DECODERS)
@@ -115,7 +119,8 @@ class DecoderConfig:
             "resolution": (1, MAX_RESOLUTION),
             "pipeline": (0, 16),
             "seed": (0, 2**64 - 1),
-            **({} if self.bus_width is None else {"bus_width": (8, 16_384)}),
+            **({} if self.bus_width is None else {"bus_width": (8, MAX_BUS_WIDTH)}),
+            **({} if self.lanes is None else {"lanes": (1, MAX_NODES)}),
         }
         for name, (low, high) in limits.items():
             value = check_integer(flag(name), getattr(self, name), low, high)
@@ -150,9 +155,29 @@ class DecoderConfig:
             raise InputError(
                 "--interface bare has no clock for iterations or faults; give --decoder os-maj --faults none"
             )
-        for name in ("pipeline", "bus_width", "packets"):
+        for name in ("pipeline", "bus_width", "packets", "lanes"):
             if getattr(self, name) != self.default(name):
                 raise InputError(f"--interface bare has no clock and no bus; drop {flag(name)}")
+
+    def check_foldable(self) -> None:
+        """Campaigns ignore the lanes, so only the hardware and its golden model ask."""
+        obstacles = {
+            f"{self.decoder} keeps a message on every edge; choose another --decoder": not self.traits.folds,
+            "a fault table needs every input of each gate at once; give --faults gos": self.fault_model == "table",
+            f"its gates have no other source than --injector per-gate, not {self.injector}; drop that": (
+                self.external or self.shares_draws
+            ),
+            "its faults never exist all at once; drop --probe": self.probed,
+            "it has a pipeline of its own; drop --pipeline": self.pipeline > 0,
+        }
+        for reason, holds in obstacles.items():
+            if holds:
+                raise InputError(f"this core cannot be folded: {reason}, or drop --lanes")
+
+    @property
+    def beat_width(self) -> int:
+        """The bits in a beat, or 0 where a word moves whole."""
+        return self.bus_width or -(-(self.lanes or 0) // 8) * 8
 
     def default(self, option: str) -> Any:
         """The option's default with this decoder."""
@@ -183,10 +208,10 @@ class DecoderConfig:
         """μ[0] to μ[L], of which the last is 0."""
         return (*self.momentum, 0) if any(self.momentum) else (0,)
 
-    def flip_draws(self, count: int) -> tuple[DrawPlan, int]:
-        """`count` draws, of as few bits as will do, and the limit below which one allows a flip."""
+    def flip_draws(self, graph: TannerGraph) -> tuple[DrawPlan, int]:
+        """A draw for each variable or lane, of as few bits as will do, and the limit below which it allows a flip."""
         limit, scale = self.flip_probability.as_integer_ratio()
-        return DrawPlan(f"flips/{self.seed}", count, scale.bit_length() - 1), limit
+        return DrawPlan(f"flips/{self.seed}", self.lanes or graph.n, scale.bit_length() - 1), limit
 
     @property
     def bare(self) -> bool:
@@ -245,7 +270,8 @@ class DecoderConfig:
             )
 
     def fault_setup(self, graph: TannerGraph) -> FaultSetup:
-        return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed, self.traits.on_edges)
+        gates = self.lanes and self.lanes * fold(graph, self.lanes).ports
+        return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed, self.traits.on_edges, gates)
 
     def threshold(self, graph: TannerGraph, eps: float) -> int:
         """The value of the port fault_threshold that comes closest to ε; 0 where there is no such port."""

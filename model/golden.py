@@ -6,7 +6,7 @@ Where the hardware counts disagreements and remembers a syndrome, this counts vo
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..fault_injection.draws import LfsrModel
 from ..fault_injection.rates import select_bits
 from .config import DEFAULT, DecoderConfig
 from .design import load_design
+from .folding import fold
 from .rule import WordState
 
 
@@ -34,6 +35,7 @@ class Decoded:
         faults: A row for each iteration, with 1 for each gate that was inverted.
         corrected: With `status`: a check failed on arrival. Otherwise None.
         doubtful: With `status`: a vote was narrow. Otherwise None.
+        visits: With `lanes`: the columns that the core went back to for flips, at a clock each.
 
     >>> decode("pg:1", [0, 0, 1, 0, 0, 0, 0])[0].satisfied
     True
@@ -45,6 +47,7 @@ class Decoded:
     faults: Bits
     corrected: bool | None = None
     doubtful: bool | None = None
+    visits: int = 0
 
 
 class GoldenDecoder:
@@ -61,6 +64,9 @@ class GoldenDecoder:
     def __init__(self, code: Code, config: DecoderConfig = DEFAULT) -> None:
         self.graph, config = load_design(code, config)
         self.config = config
+        if config.lanes:
+            config.check_foldable()
+        self._folding = fold(self.graph, config.lanes) if config.lanes else None
         self._setup = config.fault_setup(self.graph)
         self._rule = config.traits.load(__package__).Rule
         self._wiring = self._setup.gate_graph
@@ -86,7 +92,7 @@ class GoldenDecoder:
         zeros = [np.zeros(self._wiring.n, dtype=np.uint8)] * depth
         self._history = deque((given + zeros)[:depth], maxlen=depth)
         self._source = LfsrModel(self._setup.plan) if self._setup.drawn else None
-        plan, self._flip_limit = self.config.flip_draws(self.graph.n)
+        plan, self._flip_limit = self.config.flip_draws(self.graph)
         self._flip_source = LfsrModel(plan) if self.config.random_flips else None
 
     def decode(self, word: ArrayLike, *, threshold: int = 0, requests: Iterable[ArrayLike] | None = None) -> Decoded:
@@ -104,6 +110,7 @@ class GoldenDecoder:
         external = repeat(np.zeros(self.graph.edges)) if requests is None else iter(requests)
         state: WordState = self._rule(self.graph, config, received, self._may_flip)
         faults: list[Bits] = []
+        visits = 0
         while len(faults) < config.max_iterations and not (config.stops_early and self._satisfies(state.word)):
             x = state.gate_inputs
             ideal = self._ideal_outputs(x)
@@ -113,20 +120,25 @@ class GoldenDecoder:
             faults.append(inverted)
             self._history.appendleft(x)
             state.update(ideal ^ inverted)
+            if self._folding:
+                visits += self._folding.count_visits(state.energies, 0)
         shape = (len(faults), self.graph.edges)
         if any(row.any() for row in faults):
             fault_rows = np.array(faults, dtype=np.uint8)
         else:  # a view of one zero, which takes no memory
             fault_rows = np.broadcast_to(np.uint8(0), shape)
-        status = [not self._satisfies(received), bool(state.doubts[self._delivered].any())] if config.status else []
-        return Decoded(state.word[self._delivered], len(faults), self._satisfies(state.word), fault_rows, *status)
+        result = Decoded(
+            state.word[self._delivered], len(faults), self._satisfies(state.word), fault_rows, visits=visits
+        )
+        if config.status:
+            doubtful = bool(state.doubts[self._delivered].any())
+            return replace(result, corrected=not self._satisfies(received), doubtful=doubtful)
+        return result
 
     def _may_flip(self) -> NDArray[np.bool_]:
         if self._flip_source is None:
             return np.ones(self.graph.n, dtype=bool)
-        allowed = self._flip_source.draws() < self._flip_limit
-        self._flip_source.step()
-        return allowed
+        return self._flip_source.take(self._folding.columns if self._folding else 1) < self._flip_limit
 
     def _ones_in_checks(self, on_edges: Bits) -> NDArray[np.int64]:
         return np.bincount(self.graph.edge_check[on_edges == 1], minlength=self.graph.m)
@@ -155,8 +167,7 @@ class GoldenDecoder:
         return requested.astype(np.uint8)
 
     def _draw_requests(self, source: LfsrModel, limit: int | NDArray[np.int64]) -> NDArray[np.bool_]:
-        draws = source.draws()
-        source.step()
+        draws = source.take(self._folding.columns)[self._folding.edge_draws] if self._folding else source.take(1)
         if not self.config.shares_draws:
             return draws < limit
         # The top bits of a check's draw pick a position in the check; the others meet the threshold.

@@ -22,6 +22,7 @@ class WordState(ABC):
         self.graph, self.config, self.may_flip = graph, config, may_flip
         self.received = self.word = received
         self.doubts = np.zeros(graph.n, dtype=bool)  # the bits that were flipped by the narrowest vote
+        self.energies = np.full(graph.n, -np.inf)  # in the last iteration; -inf for a bit that could not flip
         self.start()
 
     def start(self) -> None:  # noqa: B027

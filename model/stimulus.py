@@ -8,28 +8,38 @@ from ..fault_injection.rates import select_bits
 from .config import DecoderConfig
 from .golden import Decoded
 
+#: From this many variables on, a folded core takes so long over a hopeless word that a bench can afford only a few.
+_LONG = 1000
+_REQUESTS_IN_A_LONG_STEP = 100
+
+
+def is_slow(graph: TannerGraph, config: DecoderConfig) -> bool:
+    return config.lanes is not None and graph.n >= _LONG
+
 
 def threshold_for(graph: TannerGraph, config: DecoderConfig, eps: float) -> int:
-    """A threshold near ε that is not 0 unless ε is. Below 1, ε is scaled to the injector's range."""
+    """A threshold near ε that is not 0 unless ε is. Below 1, ε is scaled to what the injector and the core can take."""
     if not config.has_threshold:
         return 0
-    shared = select_bits(config.fault_setup(graph).gates_per_draw) if eps < 1 else 0
-    return int(np.ceil(eps * 2 ** (config.resolution - shared)))
+    if eps < 1:
+        eps /= 2 ** select_bits(config.fault_setup(graph).gates_per_draw)
+        eps *= min(_REQUESTS_IN_A_LONG_STEP / graph.edges, 1) if is_slow(graph, config) else 1
+    return int(np.ceil(eps * 2**config.resolution))
 
 
-def noisy_words(graph: TannerGraph, order: str, count: int, rng: np.random.Generator) -> Bits:
+def noisy_words(graph: TannerGraph, config: DecoderConfig, order: str, count: int, rng: np.random.Generator) -> Bits:
     """Codewords with noise from none to hopeless, so that votes land on both sides of every threshold."""
     if order == "alternate":
         sent = np.outer(np.arange(count) % 2, graph.encoder.heavy_codeword)
     else:
         sent = graph.encoder.random_codewords(1 if order == "same" else count, rng)
-    return np.asarray(sent ^ channel_errors(graph, count, rng), dtype=np.uint8)
+    return np.asarray(sent ^ channel_errors(graph, config, count, rng), dtype=np.uint8)
 
 
-def channel_errors(graph: TannerGraph, count: int, rng: np.random.Generator) -> Bits:
+def channel_errors(graph: TannerGraph, config: DecoderConfig, count: int, rng: np.random.Generator) -> Bits:
     gamma, rho = graph.variable_degrees.max(), graph.check_degrees.max()
-    levels = [1 / graph.n, gamma / 2 / graph.n, 0.0, 0.3 / rho, gamma / graph.n, 0.5]
-    p = np.resize(levels, count)[:, None]
+    hard, hopeless = (0.08 / rho, 0.03 / rho) if is_slow(graph, config) else (0.3 / rho, 0.5)
+    p = np.resize([1 / graph.n, gamma / 2 / graph.n, 0.0, hard, gamma / graph.n, hopeless], count)[:, None]
     return np.asarray(rng.random((count, graph.n)) < p, dtype=np.uint8)
 
 

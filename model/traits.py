@@ -11,6 +11,7 @@ class Traits:
 
     The others are refused unless they have their defaults, or were released as `ignored`. With `on_edges`, the
     gates read a message on each edge in place of the word. A variable needs `least_degree` checks to be decoded.
+    One that `folds` has `scale` and `propose` in its RTL file.
     """
 
     name: str
@@ -20,6 +21,7 @@ class Traits:
     ignored: tuple[str, ...] = ()
     on_edges: bool = False
     least_degree: int = 3
+    folds: bool = True
 
     @property
     def module(self) -> str:
@@ -35,7 +37,7 @@ DECODERS = {
     for traits in (
         Traits(name="os-maj", options=("margin",), iterative=False, ignored=("iterations", "tie", "early_stop")),
         Traits(name="bit-flip", options=("margin", "iterations", "tie", "early_stop")),
-        Traits(name="gallager-b", options=("iterations", "early_stop"), iterations=100, on_edges=True),
+        Traits(name="gallager-b", options=("iterations", "early_stop"), iterations=100, on_edges=True, folds=False),
         Traits(
             name="gdbf",
             options=("iterations", "channel_weight", "momentum", "flip_probability"),

@@ -20,6 +20,7 @@ from .results import SynthesisReport
 from .route import Harness, route_several, ways_to_shrink
 from .targets import Target, find_target, measure
 from .tools import find_tool, run_yosys
+from .typical import typical_clocks
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +40,7 @@ def synthesize(
     yosys: str | None = None,
     output: PathLike | None = None,
     placements: int = 1,
+    p: float | None = None,
 ) -> SynthesisReport:
     """The area of the whole core, and on request its clock. Raises `FitError` if it does not fit the device.
 
@@ -51,6 +53,7 @@ def synthesize(
         yosys: A program to use in place of YoWASP's Yosys.
         output: A folder for report.json and the tools' logs.
         placements: With `route`: place so many times, and report the median clock.
+        p: Add `typical`, with the mean clocks of a word at this channel error probability.
 
     >>> synthesize("pg:1", DecoderConfig(faults="none"))["flip_flops"]
     8
@@ -67,6 +70,7 @@ def synthesize(
     decoder, *encoder = units(graph, config)
     sources = [unit_verilog(unit) for unit in (decoder, *encoder)]
     config.warn_if_unsuited(graph)
+    typical = None if p is None else typical_clocks(decoder, p)
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
         work = Path(name)
         kept = work if output is None else make_directory(output)
@@ -77,7 +81,8 @@ def synthesize(
             write_file(kept / f"{prefix}yosys.log", text)
             version = re.search(r"Yosys \d[\w.+-]*", text)
             found = {"yosys": version and version[0], **measure(work / "netlist.json", unit.name, family)}
-            found |= {"latency": unit.timing.max_latency, "fmax_mhz": None}
+            found |= {"latency": unit.timing.max_latency, "clocks": unit.timing.clocks(unit.timing.most_work)}
+            found["fmax_mhz"] = None
             if route:
                 log.info("synthesizing it between registers")
                 top = f"{unit.name}__harness"
@@ -100,6 +105,10 @@ def synthesize(
             "target": target,
             **figures(decoder, sources[0], ""),
         }
+        if typical is not None:
+            if route:
+                typical["bits_per_second"] = decoder.output.bits * report["fmax_mhz"] * 1e6 / typical["mean_clocks"]
+            report["typical"] = typical
         if encoder:
             report["encoder"] = figures(encoder[0], sources[1], "encoder-")
         if overhead:

@@ -22,11 +22,20 @@ class ModuleReport(Cells):
 
     yosys: str | None
     latency: int
+    clocks: int
     fmax_mhz: float | None
     device: NotRequired[str]
     utilisation: NotRequired[dict[str, Usage]]
     bits_per_second: NotRequired[float]
     peak_bits_per_second: NotRequired[float]
+
+
+class Typical(TypedDict):
+    p: float
+    mean_clocks: float
+    standard_error: float
+    words: int
+    bits_per_second: NotRequired[float]
 
 
 class SynthesisReport(ModuleReport):
@@ -38,6 +47,7 @@ class SynthesisReport(ModuleReport):
     target: str
     encoder: NotRequired[ModuleReport]
     overhead: NotRequired[dict[str, int]]
+    typical: NotRequired[Typical]
 
 
 class BitstreamReport(Cells):

@@ -14,6 +14,7 @@ from amaranth.lib.wiring import In, Out
 from ..codes.graph import TannerGraph
 from ..errors import MajlogicError
 from ..files import write_file
+from ..hdl.limits import folding_advice
 from ..hdl.units import Unit
 from ..model.config import DecoderConfig
 from .tools import find_tool
@@ -56,12 +57,14 @@ class Harness(wiring.Component):
 
 def ways_to_shrink(graph: TannerGraph, config: DecoderConfig) -> str:
     ways = []
+    if config.lanes:
+        return "try fewer --lanes, or a larger device"
     draws = config.faulty and not config.external
     if draws and not config.shares_draws:
         ways.append(f"--injector per-check ({graph.m} draws in place of {graph.edges})")
     if draws and config.resolution > 8:
         ways.append(f"a --resolution below {config.resolution}")
-    return "try " + ", ".join([*ways, "a shorter code, or a larger device"])
+    return "try " + ", ".join([*ways, "a shorter code, or a larger device"]) + folding_advice(graph, config)
 
 
 def route_several(

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import majlogic
 from majlogic.codes import TannerGraph, load_code
+from majlogic.codes.constructions import lift
 from majlogic.fault_injection import FaultTable
 from majlogic.model import DecoderConfig
 from majlogic.model.traits import DECODERS
@@ -82,6 +83,19 @@ def graphs(draw, largest=9):
     n = draw(st.integers(1, largest))
     checks = draw(st.lists(st.sets(st.integers(0, n - 1)), min_size=1, max_size=largest).filter(any))
     return TannerGraph(n, checks)
+
+
+@st.composite
+def quasi_cyclic_graphs(draw):
+    """With empty blocks, rows and columns, and several shifts in a block."""
+    size, rows, columns = (
+        draw(st.sampled_from([1, 2, 4, 5, 6, 8, 9, 12, 18])),
+        draw(st.integers(1, 3)),
+        draw(st.integers(1, 4)),
+    )
+    block = st.sets(st.integers(0, size - 1), max_size=2).map(sorted)
+    blocks = st.lists(st.lists(block, min_size=columns, max_size=columns), min_size=rows, max_size=rows)
+    return lift(draw(blocks.filter(lambda blocks: any(map(any, blocks)))), size)
 
 
 @st.composite

@@ -3,8 +3,16 @@
 from amaranth.hdl import Value
 
 from ..datapath import Datapath
+from ..rule import Group, Proposal, Surroundings
 from . import os_maj
 
 
 def iterate(path: Datapath) -> Value:
     return os_maj.iterate(path, ties_to_channel=path.config.tie == "channel")
+
+
+def propose(core: Surroundings, group: Group) -> Proposal:
+    return os_maj.propose(core, group, ties_to_channel=core.config.tie == "channel")
+
+
+scale = os_maj.scale

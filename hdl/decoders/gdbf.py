@@ -11,8 +11,9 @@ from amaranth.hdl import Value
 from ...logic.counting import add_up, lookup, select
 from ...logic.planes import merge, named, pick
 from ...logic.ranking import Numbers, highest_at_once
+from ...model.config import DecoderConfig
 from ..datapath import Datapath
-from ..rule import GATES, Group, Surroundings
+from ..rule import GATES, Group, Proposal, Scale, Surroundings
 
 
 def iterate(path: Datapath) -> Value:
@@ -32,6 +33,16 @@ def iterate(path: Datapath) -> Value:
         # Step 4: a bit that flipped gets age 0, and the others grow older.
         path.record_flips(group, flips)
     return merge(parts)
+
+
+def scale(config: DecoderConfig, top_degree: int) -> Scale:
+    """A column's variables have one degree, so a folded core ranks them by score, and takes γ off the column's best."""
+    highest = 2 * top_degree + config.channel_weight + 1
+    return Scale(bits=highest.bit_length(), least=2, per_degree=1)
+
+
+def propose(core: Surroundings, group: Group) -> Proposal:
+    return Proposal(compute_energies(core, group, 1))
 
 
 def compute_energies(core: Surroundings, group: Group, raised_by: int) -> Numbers:

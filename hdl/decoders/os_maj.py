@@ -11,8 +11,10 @@ from ...codes.graph import TannerGraph
 from ...codes.words import to_int
 from ...logic.counting import Count, compress, compressions
 from ...logic.planes import merge, named
+from ...logic.ranking import Numbers
+from ...model.config import DecoderConfig
 from ..datapath import Datapath
-from ..rule import GATES, VOTE, Group, Surroundings
+from ..rule import GATES, VOTE, Group, Proposal, Scale, Surroundings
 
 
 class Vote(NamedTuple):
@@ -41,6 +43,16 @@ def iterate(path: Datapath, *, ties_to_channel: bool = False) -> Value:
         parts.append((tile.nodes, outputs[0]))
         path.doubts.extend(outputs[1:])
     return merge(parts)
+
+
+def scale(config: DecoderConfig, top_degree: int) -> Scale:
+    """A vote's rank is 1 for a bit that flips."""
+    return Scale(bits=1, least=1)
+
+
+def propose(core: Surroundings, group: Group, *, ties_to_channel: bool = False) -> Proposal:
+    result = vote(core, group, ties_to_channel=ties_to_channel)
+    return Proposal(Numbers([result.flips], frozenset([1])), result.narrow)
 
 
 def vote(core: Surroundings, group: Group, *, ties_to_channel: bool) -> Vote:

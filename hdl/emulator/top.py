@@ -13,9 +13,10 @@ from ...codes.graph import TannerGraph
 from ...errors import InputError
 from ...fault_injection.injectors import Clocking
 from ...model.config import DEFAULT, DecoderConfig
-from ..decoder import ReseedableDecoder, check_buildable, core_timing
+from ..decoder import ReseedableDecoder, core_timing
 from ..encoder import plan_encoder
 from ..export import export
+from ..limits import check_buildable
 from .counters import Counters
 from .link import Link
 from .registers import COUNTERS, REGISTERS, design_id
@@ -31,6 +32,10 @@ SIMULATION_DIVISOR = 4
 
 def emulated_config(graph: TannerGraph, config: DecoderConfig) -> DecoderConfig:
     """The core inside the emulator: it has no bus and no probe, and its seed comes from a register."""
+    if config.lanes:
+        raise InputError(
+            "the emulator makes a whole word at every clock, so it holds only parallel cores; drop --lanes"
+        )
     check_buildable(graph, config)
     if config.external:
         raise InputError("nothing in the emulator drives --injector external; use per-gate or per-check")

@@ -16,7 +16,9 @@ class Rule(WordState):
         graph, x = self.graph, self.word
         differing = self.count(estimates != x[graph.edge_variable])
         score = 2 * differing + self.config.channel_weight * (x != self.received) - self._penalties[self._ages]
-        energy, candidates = score - graph.variable_degrees, score > 0
-        flips = candidates & (energy == energy[candidates].max(initial=-graph.m)) & self.may_flip()
+        candidates = score > 0
+        self.energies = np.where(candidates, score - graph.variable_degrees, -np.inf)
+        winners = candidates & (self.energies == self.energies.max())
+        flips = winners & self.may_flip()
         self.word = x ^ flips
         self._ages = np.where(flips, 0, np.minimum(self._ages + 1, self._oldest))

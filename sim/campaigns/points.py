@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 from ...codes.graph import TannerGraph
 from ...errors import InputError, check_choice, warn
@@ -21,6 +22,7 @@ def make_tasks(
     check_choice("--engine", engine, ENGINES)
     check_choice("--order", order, ORDERS)
     check_grid(p, eps)
+    config = replace(config, lanes=None)  # folding never changes the rule
     config.fault_setup(graph)
     if config.external:
         raise InputError("a campaign draws its own faults, so --injector external has no source; use per-gate")

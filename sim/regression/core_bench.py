@@ -91,7 +91,8 @@ class Bench:
         self.monitor.begin(itertools.repeat(np.ones(self.graph.edges, dtype=np.uint8)))
         for _ in range(4 if self.config.packets == "stream" else 8):
             self._send([], self.unit.input.beats * (2 if self.config.packets == "stream" else 1))
-        await ClockCycles(self.dut.aclk, self.timing.words_inside + 2 * self.beats + int(self.rng.integers(3)))
+        spread = self.timing.clocks(Work(2)) if self.config.lanes else 3  # so that it meets every phase
+        await ClockCycles(self.dut.aclk, self.timing.words_inside + 2 * self.beats + int(self.rng.integers(spread)))
         await self.reset()
 
     def _set_threshold(self, threshold: int) -> None:
@@ -122,7 +123,7 @@ class Bench:
         for whole, extra in sent:
             self._send(words[first : first + whole], extra)
             first += whole
-        patience = 200 + 20 * (4 * self.beats + unit.timing.max_latency)
+        patience = 200 + 20 * (4 * self.beats + self.timing.fixed_clocks + self.timing.max_latency)
         progress, waited = 0, 0
         while progress < len(words) * unit.output.beats and waited < patience:
             await ClockCycles(self.dut.aclk, 8)
@@ -178,16 +179,27 @@ class Bench:
         if monitor.length_errors != bad_packets:
             add(f"length_error was high at {monitor.length_errors} clocks, for {bad_packets} wrong packets")
         if not (self.scenario.idle or self.scenario.stall):
-            self._check_timing([Work(right.iterations) for right in expected])
+            self._check_timing([Work(right.iterations, right.visits) for right in expected])
 
     def _check_timing(self, work: list[Work]) -> None:
         monitor, timing, add = self.monitor, self.timing, self.findings.add
         latency = timing.latency(work[0])
         if (measured := monitor.offers[0] - monitor.beats_in[self.unit.input.beats - 1]) != latency:
             add(f"the first word's latency is {measured} clocks, not {latency}")
+        if self.config.lanes:
+            self._check_each_words_clocks(work)
+            return
         allowed = sum(map(timing.clocks, work)) - timing.busy_clocks(work[0]) + self.beats - 1
         if (measured := monitor.beats_out[-1] - monitor.offers[0]) > allowed:
             add(f"the words took {measured} clocks to come out; at full rate they take at most {allowed}")
+
+    def _check_each_words_clocks(self, work: list[Work]) -> None:
+        """`synth -p` reports what this model gives, so it must be exact."""
+        starts = self.monitor.beats_in[:: self.unit.input.beats]
+        for word, (done, (start, end)) in enumerate(zip(work, itertools.pairwise(starts), strict=False)):
+            if end - start != self.timing.clocks(done):
+                self.findings.add(f"word {word} took {end - start} clocks, not {self.timing.clocks(done)}")
+                return
 
 
 def _register(job: Job, scenario: Scenario, frames: int) -> None:

@@ -11,9 +11,9 @@ from ...codes.catalog import Code
 from ...codes.graph import TannerGraph
 from ...errors import InputError, ToolError, check_flags, check_integer, check_paths
 from ...files import PathLike, make_directory, write_file
-from ...hdl.decoder import check_buildable
 from ...hdl.emulator import top as emulator
 from ...hdl.export import export
+from ...hdl.limits import check_buildable
 from ...hdl.units import Unit, units
 from ...hdl.verilog import find_verilog
 from ...model.config import DEFAULT, DecoderConfig
@@ -76,6 +76,10 @@ def verify(
         raise InputError("waves need a folder to go to; give `output`")
     if (replay is not None and (emulated or netlist)) or (emulated and rtl is not None):
         raise InputError("--emulator takes neither --rtl nor --replay, and --replay takes no --netlist")
+    if replay is not None and config.lanes:
+        raise InputError(
+            "a folded core cannot be given a counterexample's faults and draws; use `majlogic decode --replay`"
+        )
     config = config if replay is None else proved_config(config)
     stored = None if replay is None else read_counterexample(replay, graph, config)
     kept = None if output is None else make_directory(output)

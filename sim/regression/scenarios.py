@@ -7,7 +7,7 @@ import numpy as np
 
 from ...codes.graph import Bits
 from ...hdl.units import Unit
-from ...model.stimulus import channel_errors, messages, noisy_words
+from ...model.stimulus import channel_errors, is_slow, messages, noisy_words
 from .job import share
 
 
@@ -39,7 +39,7 @@ _SCENARIOS = (
     Scenario("idle_gaps", idle=0.6),
     Scenario("wrong_length_packets", idle=0.2, stall=0.2, wrong_lengths=True),
 )
-
+_HOPELESS = Scenario("iteration_limit", order="noise")
 
 _ENCODER_SCENARIOS = (
     Scenario("encoder_full_rate"),
@@ -53,14 +53,24 @@ _CHAIN_SCENARIOS = (Scenario("encoder_channel_decoder", eps=(0.02,), idle=0.2, s
 def plan(unit: Unit, frames: int) -> list[tuple[Scenario, int]]:
     """Each scenario that runs, with its share of the words."""
     listed = {"decoder": _SCENARIOS, "encoder": _ENCODER_SCENARIOS, "chain": _CHAIN_SCENARIOS}[unit.role]
-    scenarios = [scenario for scenario in listed if unit.config.bus_width or not scenario.wrong_lengths]
-    return [pair for pair in zip(scenarios, share(frames, len(scenarios)), strict=True) if pair[1]]
+    scenarios = [scenario for scenario in listed if unit.config.beat_width or not scenario.wrong_lengths]
+    counts = share(frames, len(scenarios))
+    if unit.role == "decoder" and is_slow(unit.graph, unit.config):
+        # A word or two that may run to the iteration limit, and the rest for the other scenarios.
+        scenarios = [_HOPELESS, *sorted(scenarios, key=lambda scenario: scenario.name != "eps_one")]
+        few = [min(frames // 10, 1), min(frames // 10, 2)]
+        counts = [*few, *share(frames - sum(few), len(scenarios) - 2)]
+    return [pair for pair in zip(scenarios, counts, strict=True) if pair[1]]
 
 
 def stimulus(unit: Unit, order: str, count: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
     """What goes into the module, and the errors of the channel that a chain has inside."""
-    words = messages(unit.graph.k, count, rng) if unit.encodes else noisy_words(unit.graph, order, count, rng)
-    return words, channel_errors(unit.graph, count, rng)
+    graph, config = unit.graph, unit.config
+    if order == "noise":
+        words = rng.integers(0, 2, (count, unit.input.bits), dtype=np.uint8)
+    else:
+        words = messages(graph.k, count, rng) if unit.encodes else noisy_words(graph, config, order, count, rng)
+    return words, channel_errors(graph, config, count, rng)
 
 
 def packets(unit: Unit, words: int, wrong_lengths: bool, rng: np.random.Generator) -> list[tuple[int, int]]:

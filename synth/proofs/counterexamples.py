@@ -34,7 +34,7 @@ class Witness(NamedTuple):
 
 def proved_config(config: DecoderConfig) -> DecoderConfig:
     """The core that proofs and counterexamples speak of: whole words, and fault requests from outside."""
-    return replace(config, injector="external", bus_width=None, packets="word")
+    return replace(config, injector="external", bus_width=None, packets="word", lanes=None)
 
 
 def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:

@@ -56,6 +56,10 @@ def prove(
     gate_faults = check_integer("--gate-faults", gate_faults, 0, graph.edges)
     if not isinstance(timeout, int | float) or not timeout >= 0:
         raise InputError(f"--timeout must be 0 or more seconds, not {timeout}")
+    if config.lanes:
+        raise InputError(
+            "a folded core takes too many clocks to unroll; drop --lanes, to prove the parallel core of the same rule"
+        )
     if config.random_flips:
         raise InputError(
             f"with a flip probability of {config.flip_probability:g}, the draws may allow no flip at all, so nothing "

@@ -82,7 +82,7 @@ def test_damage_gives_a_table_or_our_own_error():
     [
         (FaultTable(kind="states", inputs=3, memory=1, probabilities=(0,) * 8), {}, "gates of 3 inputs"),
         (FaultTable(kind="changes", probabilities=(0, 0.1)), {}, "no row for 2 changed inputs"),
-        (FaultTable(kind="changes", probabilities=(0, 1e-6, 0)), {}, "--resolution 20"),
+        (FaultTable(kind="changes", probabilities=(0, 1e-6, 0)), {}, "resolution=20"),
         (FaultTable(kind="changes", probabilities=(0, 0.3, 0)), {"injector": "per-check"}, "0.25 at most"),
     ],
 )

@@ -29,6 +29,7 @@ DESIGNS = {
     "gallager": ("eg:2", {"decoder": "gallager-b", "iterations": 4, "injector": "per-check"}),
     "bare": ("pg:2", {**CODEC, "faults": "none", "interface": "bare"}),
     "stream": ("pg:2", {**CODEC, "packets": "stream", "bus_width": 8, "pipeline": 1}),
+    "folded": ("qc:4,6,12,3", {"decoder": "gdbf", "iterations": 2, "lanes": 3, "encoder": True, "deliver": "message"}),
     "changes": (ODD_GRAPH, {"faults": gos_table(0.1), "injector": "per-check"}),
 }
 

@@ -1,0 +1,75 @@
+"""What hardware can be generated, and what to tell a user who asks for more."""
+
+from ..codes.circulants import circulant_size, divisors
+from ..codes.graph import TannerGraph
+from ..codes.systematic import require_message, systematic_encoder
+from ..errors import InputError, warn
+from ..model.config import MAX_BUS_WIDTH, DecoderConfig
+from ..model.folding import fold
+from .encoder import plan_encoder
+
+MAX_RTL_NODES = 16_384
+MAX_RTL_EDGES = 60_000
+
+MAX_FOLDED_CHECKS = 65_536
+MAX_FOLDED_GATES = 16_384
+MAX_CIRCULANT = 16_384
+MAX_BANKS = 512
+MAX_PORTS = 64
+
+#: A parallel core of so many variables fills much of a large FPGA.
+_LARGE = 2000
+
+
+def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
+    """Call it before making a component: Amaranth warns of one whose constructor raised."""
+    if not graph.edges:
+        raise InputError("H is all zeros, so there is nothing to decode; check the matrix")
+    (_check_folded if config.lanes else _check_parallel)(graph, config)
+    config.fault_setup(graph)
+    config.delivered(graph)
+    if config.encoder and config.lanes:
+        require_message(graph)
+    elif config.encoder:
+        plan_encoder(systematic_encoder(graph))
+
+
+def _check_parallel(graph: TannerGraph, config: DecoderConfig) -> None:
+    if max(graph.n, graph.m) > MAX_RTL_NODES or graph.edges > MAX_RTL_EDGES:
+        raise InputError(
+            f"a parallel core has up to {MAX_RTL_NODES:,} variables or checks and {MAX_RTL_EDGES:,} edges, "
+            f"and this code has n = {graph.n:,}, m = {graph.m:,}, E = {graph.edges:,}; "
+            f"`ber` can still simulate it{folding_advice(graph, config)}"
+        )
+
+
+def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
+    config.check_foldable()
+    folding = fold(graph, config.lanes)
+    sizes = {
+        "checks": (graph.m, MAX_FOLDED_CHECKS),
+        "checks in a block": (folding.size, MAX_CIRCULANT),
+        "block rows": (folding.banks, MAX_BANKS),
+        "shifts in a block column": (folding.ports, MAX_PORTS),
+        "gates, which are those shifts times --lanes": (folding.ports * folding.lanes, MAX_FOLDED_GATES),
+        "bits in a beat": (config.beat_width, MAX_BUS_WIDTH),
+    }
+    for what, (size, limit) in sizes.items():
+        if size > limit:
+            raise InputError(
+                f"a folded core has up to {limit:,} {what}, and this one needs {size:,}; `ber` can still simulate it"
+            )
+
+
+def folding_advice(graph: TannerGraph, config: DecoderConfig) -> str:
+    """The end of a sentence, or nothing if this core would not fold well."""
+    size = circulant_size(graph)
+    if config.lanes or size < 8 or not config.traits.folds:
+        return ""
+    lanes = min(divisors(size), key=lambda lanes: abs(lanes - 64))
+    return f", and --lanes {lanes} makes a folded core, which is far smaller"
+
+
+def warn_if_large(graph: TannerGraph, config: DecoderConfig) -> None:
+    if graph.n >= _LARGE and (advice := folding_advice(graph, config)):
+        warn(f"a parallel core of {graph.n:,} variables is very large{advice}")

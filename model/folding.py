@@ -1,0 +1,92 @@
+"""How a quasi-cyclic code is laid out for a folded core: the facts that hardware and golden model both start from."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codes.circulants import circulant_size, divisors, shifts_by_column
+from ..codes.graph import Indices, TannerGraph
+from ..errors import InputError
+
+
+class Folding:
+    """A *column* is `lanes` variables in a row. A block of `size` variables has `words` of them.
+
+    A *bank* is a block row. Each shift of a block column has one of the `ports`, and `port_banks` has the banks that
+    each port reaches. Fault draws belong to ports, so this choice must never change.
+    """
+
+    def __init__(self, graph: TannerGraph, lanes: int) -> None:
+        self._graph, self.lanes, self.size = graph, lanes, circulant_size(graph)
+        self.words, self.banks, self.columns = self.size // lanes, graph.m // self.size, graph.n // lanes
+        self.degrees: list[int] = graph.variable_degrees[::lanes].tolist()
+        self.ports = max(self.degrees)
+
+    @cached_property
+    def _layout(self) -> tuple[list[dict[int, tuple[int, int]]], list[list[int]]]:
+        """A shift goes to a free port that reaches its bank already, or else to the one that reaches the fewest."""
+        shifts = shifts_by_column(self._graph)
+        by_port: list[dict[int, tuple[int, int]]] = [{} for _ in shifts]
+        reached: list[list[int]] = [[] for _ in range(self.ports)]
+        for block in sorted(range(len(shifts)), key=lambda block: -len(shifts[block])):
+            waiting, free = list(shifts[block]), list(range(self.ports))
+            while waiting:
+                choices = {shift: [port for port in free if shift[0] in reached[port]] for shift in waiting}
+                shift = min(waiting, key=lambda shift: len(choices[shift]) or self.ports + 1)
+                port = min(choices[shift] or free, key=lambda port: len(reached[port]))
+                reached[port] += [shift[0]] * (not choices[shift])
+                by_port[block][port] = shift
+                waiting.remove(shift)
+                free.remove(port)
+        return by_port, reached
+
+    @property
+    def port_banks(self) -> list[list[int]]:
+        return self._layout[1]
+
+    def first_check(self, column: int, port: int) -> int | None:
+        """The check of the column's first variable on this port. None if the column has no shift there."""
+        block, word = divmod(column, self.words)
+        if port not in self._layout[0][block]:
+            return None
+        bank, shift = self._layout[0][block][port]
+        return bank * self.size + (word * self.lanes - shift) % self.size
+
+    @cached_property
+    def edge_draws(self) -> Indices:
+        """Each edge's place among the draws of an iteration: by column, then by port, then by lane."""
+        port_of = {
+            (block, *shift): port for block, by_port in enumerate(self._layout[0]) for port, shift in by_port.items()
+        }
+        checks, variables = self._graph.edge_check, self._graph.edge_variable
+        shifts = np.stack([variables // self.size, checks // self.size, (variables - checks) % self.size], axis=1)
+        ports = np.array([port_of[block, bank, shift] for block, bank, shift in shifts.tolist()])
+        columns, lanes = np.divmod(variables, self.lanes)
+        return np.asarray((columns * self.ports + ports) * self.lanes + lanes)
+
+    def count_by_column(self, variables: Indices) -> list[int]:
+        """How many of these each column has. Message bits are always the first of their column."""
+        return list(np.bincount(variables // self.lanes, minlength=self.columns).tolist())
+
+    def count_visits(self, energies: NDArray[np.float64], window: float) -> int:
+        """The columns that a core goes back to after a scan with these energies, which are -inf for no candidate."""
+        best, listed = -np.inf, 0
+        for energy in energies.reshape(self.columns, self.lanes).max(axis=1).tolist():
+            if energy > -np.inf and energy + window >= best:
+                listed = 1 if energy > best + window else listed + 1
+                best = max(best, energy)
+        return listed
+
+
+@lru_cache(maxsize=8)
+def fold(graph: TannerGraph, lanes: int | None) -> Folding:
+    size = circulant_size(graph)
+    if lanes is None or size % lanes:
+        if size == 1:
+            raise InputError("H is no array of circulants, so it cannot be folded; drop --lanes, or take a qc: code")
+        choices = ", ".join(map(str, divisors(size)))
+        raise InputError(f"--lanes must divide the circulant size, {size}, and {lanes} does not; give one of {choices}")
+    return Folding(graph, lanes)

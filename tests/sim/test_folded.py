@@ -1,0 +1,202 @@
+"""Folded cores against the parallel rule and the golden model, with their clocks."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from amaranth.sim import Simulator
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ICARUS, altered_copy, configs, quasi_cyclic_graphs
+
+import majlogic
+from majlogic import DecoderConfig, GoldenDecoder, InputError, ber, decode, generate, load_code, verify
+from majlogic.codes.circulants import circulant_size, divisors
+from majlogic.codes.words import from_int, to_int
+from majlogic.hdl.axis import AxisCore
+from majlogic.hdl.timing import Work
+from majlogic.hdl.units import Unit
+from majlogic.model.stimulus import encoded, noisy_words, status_bits
+
+GDBF = {"decoder": "gdbf", "iterations": 4}
+FOLDING = configs().filter(lambda config: config.traits.folds)
+
+
+@st.composite
+def folded(draw, options=FOLDING):
+    graph = draw(quasi_cyclic_graphs())
+    lanes = draw(st.sampled_from(divisors(circulant_size(graph))))
+    deliver = draw(st.sampled_from(["word", "message"] if graph.k else ["word"]))
+    config = draw(options)
+    outside = {
+        "bus_width": draw(st.sampled_from([None, 8, 24])),
+        "status": not config.iterative and draw(st.booleans()),
+    }
+    return graph, replace(config, lanes=lanes, deliver=deliver, **outside)
+
+
+def run_back_to_back(unit, words, threshold):
+    """In Amaranth's simulator: each word that comes out with its status, and the clock of each first beat in."""
+    core, beats_out, starts = AxisCore(unit), [], []
+    beats = [
+        to_int(part) for word in words for part in np.split(word, range(unit.input.width, len(word), unit.input.width))
+    ]
+
+    async def bench(ctx):
+        ctx.set(core.m_axis_tready, 1)
+        ctx.set(core.aresetn, 1)
+        if "fault_threshold" in unit.ports:
+            ctx.set(core.fault_threshold, threshold)
+        sent = 0
+        for clock in range(len(words) * (unit.timing.clocks(unit.timing.most_work) + 30)):
+            ctx.set(core.s_axis_tvalid, sent < len(beats))
+            ctx.set(core.s_axis_tdata, beats[sent % len(beats)])
+            ctx.set(core.s_axis_tlast, (sent + 1) % unit.input.beats == 0)
+            if sent < len(beats) and ctx.get(core.s_axis_tready):
+                starts.extend([clock] * (sent % unit.input.beats == 0))
+                sent += 1
+            if ctx.get(core.m_axis_tvalid):
+                beats_out.append((ctx.get(core.m_axis_tdata), ctx.get(core.m_axis_tuser) if unit.status else 0))
+            if len(beats_out) == len(words) * unit.output.beats:
+                break
+            ctx.set(core.aclk, 1)
+            ctx.set(core.aclk, 0)
+
+    simulator = Simulator(core)
+    simulator.add_testbench(bench)
+    simulator.run()
+    bits = np.concatenate([from_int(data, unit.output.width) for data, _ in beats_out]).reshape(len(words), -1)
+    assert not bits[:, unit.output.bits :].any()
+    return bits[:, : unit.output.bits].tolist(), [user for _, user in beats_out[:: unit.output.beats]], starts
+
+
+def check_unit(unit, words, expected, threshold=0):
+    bits, status, starts = run_back_to_back(unit, words, threshold)
+    assert bits == [result.word.tolist() for result in expected]
+    assert status == [status_bits(result, unit.config) * bool(unit.status) for result in expected]
+    assert np.diff(starts).tolist() == [unit.timing.clocks(Work(r.iterations, r.visits)) for r in expected[:-1]]
+
+
+@settings(max_examples=30)
+@given(folded())
+def test_any_folded_decoder_gives_the_golden_models_words_in_its_clocks(design):
+    graph, config = design
+    words = noisy_words(graph, config, "random", 7, np.random.default_rng(0))
+    golden, threshold = GoldenDecoder(graph, config), 9000 * config.faulty
+    check_unit(Unit(graph, config), words, [golden.decode(word, threshold=threshold) for word in words], threshold)
+
+
+@settings(max_examples=25)
+@given(folded(st.just(DecoderConfig(encoder=True))).filter(lambda design: design[0].k))
+def test_any_folded_encoder_gives_the_released_codewords(design):
+    graph, config = design
+    messages = np.random.default_rng(0).integers(0, 2, (4, graph.k))
+    check_unit(Unit(graph, config, encodes=True, decodes=False), messages, [encoded(graph, word) for word in messages])
+
+
+@given(folded(FOLDING.filter(lambda config: not config.faulty and not config.random_flips)))
+def test_without_chance_folding_changes_no_result(design):
+    graph, config = design
+    words = noisy_words(graph, config, "random", 12, np.random.default_rng(0))
+    one, other = (
+        [(r.word.tolist(), r.iterations, r.satisfied, r.doubtful) for r in decode(graph, words, each)]
+        for each in (config, replace(config, lanes=None))
+    )
+    assert one == other
+
+
+@pytest.mark.parametrize(
+    ("simulator", "code", "options"),
+    [
+        ("verilator", "qc:3,6,12", {**GDBF, "lanes": 3, "encoder": True, "deliver": "message"}),
+        *(
+            pytest.param("icarus", *case, marks=ICARUS.marks)
+            for case in (
+                ("qc:4,6,10,3", {"decoder": "bit-flip", "iterations": 2, "lanes": 5, "packets": "stream"}),
+                ("pg:2", {"lanes": 7, "status": True, "deliver": "message", "encoder": True, "bus_width": 16}),
+            )
+        ),
+    ],
+)
+def test_stalls_resets_and_cut_packets(simulator, code, options):
+    result = verify(code, DecoderConfig(**options), simulator=simulator, frames=60)
+    assert (result["first_mismatch"], result["frames"]) == (None, 60)
+
+
+@pytest.mark.icarus
+def test_verify_checks_the_clock_model():
+    """One clock too many between words, in a model whose latency is still right."""
+    path = altered_copy("wrong", "hdl/folded/transfer.py", "columns_out[-1] + 1", "columns_out[-1] + 2")
+    words = "-m majlogic.cli verify pg:1 --lanes 7 --faults none --simulator icarus --frames 20 --json".split()
+    result = subprocess.run([sys.executable, *words], env=os.environ | {"PYTHONPATH": path}, capture_output=True)
+    assert "clocks, not" in json.loads(result.stdout)["first_mismatch"]["message"]
+
+
+@pytest.mark.parametrize("faults", ["gos", "von-neumann"])
+def test_faults_have_their_rate_on_each_edge_and_give_the_closed_form(faults):
+    """Within four standard errors, and five for the worst of 465 edges. The RTL has the same faults, bit for bit."""
+    graph, eps, rng = load_code("tanner155"), 0.125, np.random.default_rng(0)
+    sent = graph.encoder.random_codewords(3000, rng)
+    results = decode(graph, sent ^ (rng.random(sent.shape) < 0.02), DecoderConfig(faults=faults, lanes=1), eps=eps)
+    wrong = (np.array([result.word for result in results]) != sent).mean(axis=1)
+    (theory,) = majlogic.analyze(graph, p=0.02, eps=eps, faults=faults)
+    assert abs(wrong.mean() - theory["random"]) < 4 * wrong.std() / len(wrong) ** 0.5
+    failed, rate = np.vstack([result.faults for result in results]), eps / (1 + (faults == "gos"))
+    assert abs(failed.mean(axis=0) - rate).max() < 5 * (rate / len(failed)) ** 0.5
+    if faults == "von-neumann":  # edges that share a gate, in columns that follow each other
+        pairs = failed[:, [edges[0] for edges in graph.variable_edges[:31]]]
+        both = pairs[:, 1:] & pairs[:, :-1]
+        assert abs(both.mean() - eps**2) < 4.5 * eps / both.size**0.5
+
+
+def test_campaigns_ignore_the_lanes():
+    one, other = (
+        ber("tanner155", DecoderConfig(**GDBF, lanes=lanes), p=0.03, max_frames=999)[0] for lanes in (31, None)
+    )
+    assert one | {"seconds": 0} == other | {"seconds": 0}
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("generate qc:3,6,12 --lanes 5", "one of 1, 2, 3, 4, 6, 12"),
+        ("generate peg:20,3,6 --lanes 2", "no array of circulants"),
+        ("generate pg:2 --lanes 7 --decoder gallager-b", "a message on every edge"),
+        ("generate pg:2 --lanes 7 --injector per-check", "per-gate"),
+        ("generate pg:2 --lanes 7 --probe", "drop --probe"),
+        ("generate array:4001,3,6", "--lanes 1 makes a folded core"),
+        ("generate qc:2,3,20000 --lanes 8", "up to 16,384 checks in a block"),
+        ("prove pg:2 --lanes 7", "drop --lanes"),
+        ("verify pg:2 --lanes 7 --emulator", "only parallel cores"),
+        ("info qc:3,30,7", "raise Z"),
+    ],
+)
+def test_what_cannot_be_folded_is_refused_with_the_reason(cli, words, message):
+    result = cli(*words.split())
+    assert result.status == 2 and message in result.err
+
+
+def test_the_component_for_whole_words_is_not_folded():
+    with pytest.raises(InputError, match="AxisDecoder"):
+        majlogic.Decoder("pg:2", DecoderConfig(lanes=7))
+
+
+def test_synth_gives_the_mean_clocks(cli):
+    """A clean word takes the fixed clocks, which the datasheet states. RAM is inferred, as blocks."""
+    design = ["qc:2,20,32", "--decoder", "gdbf", "--faults", "none", "--lanes", 2]
+    report = cli("synth", *design, "--target", "ecp5", "-p", 0, "--json").json
+    head = Path(cli("generate", *design, "--json").json["verilog"]).read_text()
+    assert f"costs {report['typical']['mean_clocks']:.0f} clocks" in head and report["blocks"] > 0
+
+
+@pytest.mark.icarus
+def test_a_long_codes_plain_bench_passes():
+    config = DecoderConfig(decoder="gdbf", faults="none", lanes=32, encoder=True, deliver="message", bus_width=40)
+    files = generate("qc:3,17,64", config, output=".")
+    subprocess.run(["iverilog", "-o", "sim", files["testbench"], files["verilog"], files["encoder"]], check=True)
+    assert subprocess.check_output(["vvp", "-n", "sim"], text=True).startswith("PASS")
