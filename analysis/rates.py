@@ -1,6 +1,5 @@
 """`analyze`: OS-MAJ bit error rates of a whole code, exact and as in the paper."""
 
-from collections.abc import Iterable
 from typing import Any, cast
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..codes.words import as_words
 from ..errors import InputError, check_flags, check_integer, warn
 from ..fault_injection.model import parse_faults
 from ..fault_injection.table import FaultTable
+from ..model.channel import Sweep, error_probabilities
 from ..values import check_grid, check_probabilities
 from .bit_errors import MAX_DEGREE, Floats, estimate_error, vote_failure
 from .gate_states import TableModel, locally_free
@@ -74,13 +74,14 @@ def analyze(
     code: Code | None = None,
     *,
     degrees: tuple[int, int] | None = None,
-    p: float | Iterable[float] | str,
-    eps: float | Iterable[float] | str = 0.0,
+    p: Sweep | None = None,
+    eps: Sweep = 0.0,
     faults: str | FaultTable = "gos",
     margin: int = 0,
     codewords: ArrayLike | None = None,
     per_bit: bool = False,
     deliver: str = "word",
+    ebn0: Sweep | None = None,
 ) -> list[ExactRates]:
     """The exact bit error rates of OS-MAJ, with a row for each p and ε.
 
@@ -94,6 +95,7 @@ def analyze(
         codewords: Consecutive codewords, the current one last. They add the keys `given` and `paper_given`.
         per_bit: Add `bits`, which has the same rates for each variable.
         deliver: "word", or "message" to count only the message bits.
+        ebn0: Eb/N0 in dB, in place of `p`.
 
     >>> round(analyze("eg:2", p=0.02, eps=0.1)[0]["worst"], 5)
     0.01298
@@ -102,7 +104,8 @@ def analyze(
     faults = parse_faults(faults)
     margin = check_integer("--margin", margin, 0)
     check_flags(per_bit=per_bit)
-    all_p, all_eps = check_probabilities("p", p), check_probabilities("ε", eps)
+    all_p = error_probabilities(subject if isinstance(subject, TannerGraph) else None, p, ebn0)
+    all_eps = check_probabilities("ε", eps)
     check_grid(all_p, all_eps)
     if faults not in ("gos", "von-neumann"):
         if any(all_eps):

@@ -4,6 +4,7 @@ import argparse
 import math
 from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 from .errors import InputError, check_probability, warn
@@ -12,6 +13,7 @@ MAX_RANGE = 10_000
 MAX_POINTS = 100_000
 
 RANGE_HELP = "values with commas, FIRST:STEP:LAST, FIRST:LAST:COUNT, or log:FIRST:LAST:COUNT"
+DECIBELS_HELP = "values with commas, FIRST:STEP:LAST, or lin:FIRST:LAST:COUNT"
 
 
 class _BadValue(InputError, argparse.ArgumentTypeError):
@@ -46,6 +48,25 @@ def listed(item: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
 def sweep(text: str) -> tuple[float, ...]:
     """Probabilities and ranges of them, with commas in between."""
     return tuple(value for part in text.split(",") for value in (_range(part) if ":" in part else [number(part)]))
+
+
+def decibels(text: str) -> tuple[float, ...]:
+    return tuple(v for part in text.split(",") for v in (_decibel_range(part) if ":" in part else [number(part)]))
+
+
+def _decibel_range(text: str) -> list[float]:
+    """Here a range may well end at 5, so a COUNT needs lin: before it."""
+    if "lin" in text.lower():
+        return _range(text)
+    if len(given := [Decimal(repr(number(field))) for field in text.split(":")]) != 3:
+        raise _BadValue(f"{text!r} is no range; give {DECIBELS_HELP}")
+    first, step, last = given
+    if 0 < last <= 1 and first + last <= step and step > last:  # Python has the step at the end
+        step, last = last, step
+    steps = (last - first) / step if step else Decimal(-1)
+    if not 0 <= steps < MAX_RANGE or (steps % 1 and abs(step) > 1):
+        raise _BadValue(f"as FIRST:STEP:LAST, {text!r} does not reach LAST; if it ends in a COUNT, write lin:{text}")
+    return [float(first + i * step) for i in range(int(steps) + 1)]
 
 
 def _range(text: str) -> list[float]:
@@ -100,3 +121,12 @@ def check_grid(all_p: Collection[float], all_eps: Collection[float]) -> None:
             f"{len(all_p):,} values of p and {len(all_eps):,} of ε make more than the limit of {MAX_POINTS:,} points; "
             "use coarser ranges"
         )
+
+
+def check_decibels(values: object) -> list[float]:
+    """One value of Eb/N0 or several, without repeats. A text is read as on the command line."""
+    values = decibels(values) if isinstance(values, str) else values
+    given: list[Any] = list(values) if isinstance(values, Iterable) else [values]
+    if not given or not all(isinstance(value, Real) and -100 <= float(value) <= 100 for value in given):
+        raise InputError(f"--ebn0 must be one or more numbers from -100 to 100 dB, not {values!r}")
+    return list(dict.fromkeys(map(float, given)))

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import sim
-from ..model.config import flag, option_text
+from ..model.options import flag, option_text
 from .console import Outcome, facts, table, with_interval
 from .inputs import eps_given, load, same_design
 
-_SHARED = ("p", "order", "max_frames", "workers", "cluster", "output")
+_SHARED = ("p", "ebn0", "order", "max_frames", "workers", "cluster", "output")
 _WIDE = 1.5  # the upper end of an interval over its lower end
 _SETS_SHOWN = 8
 

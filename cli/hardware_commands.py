@@ -43,7 +43,9 @@ def run_synth(args: Namespace) -> Outcome:
     designs = [load(args, code) for code in args.code]
     for graph, config in designs:  # refuse before the first slow run
         check_buildable(graph, config)
-    options = {name: getattr(args, name) for name in ("target", "route", "overhead", "yosys", "placements", "p")}
+    options = {
+        name: getattr(args, name) for name in ("target", "route", "overhead", "yosys", "placements", "p", "ebn0")
+    }
     folders = [Path(args.output, str(i + 1) if len(designs) > 1 else "") for i in range(len(designs))]
     reports: list[Any] = [synthesize(*one, output=to, **options) for one, to in zip(designs, folders, strict=True)]
     header, rows = columns(reports)

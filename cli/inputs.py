@@ -9,11 +9,13 @@ from ..codes.catalog import load_code, names_a_manifest
 from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
 from ..hdl.manifest import read_manifest
-from ..model.config import DEFAULT, DecoderConfig, flag
+from ..model.config import DEFAULT, DecoderConfig
+from ..model.options import flag
 from ..model.traits import DECODERS, DECODING_OPTIONS
 from .options import DESIGN
 
 _READING = ("format", "lift", "variable", "orientation", "message_bits")
+_BY_LEVEL = ("channel_weight", "window", "step")  # their values suit one number of soft bits
 
 
 def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, DecoderConfig]:
@@ -26,7 +28,8 @@ def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, Decoder
     if names_a_manifest(code):
         source, config = read_manifest(code)
     config = with_options(args, config)
-    return load_code(source, **reading), config
+    graph = load_code(source, **reading)
+    return graph, config.for_graph(graph)
 
 
 def load_optional(args: Namespace) -> tuple[TannerGraph | None, DecoderConfig]:
@@ -39,8 +42,10 @@ def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
     if (other := DECODERS.get(given.get("decoder", ""))) and other.name != config.decoder:
         # Of a manifest's decoding options, another decoder keeps those that it takes and that were chosen.
         taken = [name for name in other.options + other.ignored if getattr(config, name) != config.default(name)]
-        defaults = DEFAULT.to_dict() | {"iterations": None}
+        defaults = DEFAULT.to_dict() | dict.fromkeys(("iterations", *_BY_LEVEL))
         usual = {name: defaults[name] for name in DECODING_OPTIONS if name not in taken}
+    if given.get("soft_bits", config.soft_bits) != config.soft_bits:
+        usual |= dict.fromkeys(_BY_LEVEL)
     config = replace(config, **usual | given)
     if given.get("flip_probability", config.flip_probability) != config.flip_probability:
         warn(f"--flip-probability is rounded to {config.flip_probability:g}, a multiple of 1/32")

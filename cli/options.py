@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from ..model.traits import DECODERS
-from ..values import RANGE_HELP, listed, number, sweep, whole
+from ..values import DECIBELS_HELP, RANGE_HELP, decibels, listed, number, sweep, whole
 
 _LIMITS = ", ".join(f"{traits.iterations} for {name}" for name, traits in DECODERS.items() if traits.iterative)
 
@@ -30,7 +30,10 @@ DESIGN: dict[str, dict[str, Any]] = {
     "bus_width": {"type": int, "metavar": "W", "help": "move a word as beats of W bits, with tlast"},
     "seed": {"type": int, "metavar": "N", "help": "seeds the LFSRs, the stimulus and campaigns (default: 0)"},
     "name": {"metavar": "NAME", "help": "the top module (default: majlogic_decoder)"},
-    "channel_weight": {"type": int, "metavar": "A", "help": "gdbf: the pull of the received bit (default: 2)"},
+    "channel_weight": {
+        "metavar": "LIST",
+        "help": "gdbf: the pull of the received bit, for each level (default: 2; with soft input, from the graph)",
+    },
     "momentum": {
         "metavar": "LIST",
         "help": "gdbf: what holds back a bit in the steps after its flip; 0 for none (default: 4,2,1)",
@@ -45,6 +48,13 @@ DESIGN: dict[str, dict[str, Any]] = {
     "interface": {"metavar": "axis|bare", "help": "bare is pure logic, for os-maj without faults (default: axis)"},
     "packets": {"metavar": "word|stream", "help": "a packet is one word, or any number of words (default: word)"},
     "lanes": {"type": int, "metavar": "P", "help": "fold a quasi-cyclic code's core: P variables a clock, from RAM"},
+    "soft_bits": {"type": int, "metavar": "B", "help": "gdbf: the bits of a received value, 1 to 4 (default: 1)"},
+    "window": {
+        "type": number,
+        "metavar": "D",
+        "help": "gdbf: bits within D of the highest energy flip (default: 0.0; with soft input, from the graph)",
+    },
+    "step": {"type": number, "metavar": "S", "help": "the quantizer's step (default: 0.5, 0.35, 0.2 for 2, 3, 4 bits)"},
 }
 
 
@@ -79,11 +89,18 @@ def add_sweep(parser: argparse.ArgumentParser, *, single: tuple[str, ...] = ()) 
     """Those of -p and --eps that are `single` take one value."""
     for flag, meaning in (("-p", "channel error probability"), ("--eps", "gate failure probability (default: 0)")):
         if flag in single:
-            parser.add_argument(flag, type=number, required=flag == "-p", metavar="X", help=meaning)
+            parser.add_argument(flag, type=number, metavar="X", help=meaning)
         else:
-            parser.add_argument(
-                flag, type=sweep, required=flag == "-p", metavar="LIST", help=f"{meaning}: {RANGE_HELP}"
-            )
+            parser.add_argument(flag, type=sweep, metavar="LIST", help=f"{meaning}: {RANGE_HELP}")
+    add_ebn0(parser, single="-p" in single)
+
+
+def add_ebn0(parser: argparse.ArgumentParser, *, single: bool) -> None:
+    meaning = "Eb/N0 in dB, in place of -p"
+    if single:
+        parser.add_argument("--ebn0", type=number, metavar="X", help=meaning)
+    else:
+        parser.add_argument("--ebn0", type=decibels, metavar="LIST", help=f"{meaning}: {DECIBELS_HELP}")
 
 
 def add_campaign(parser: argparse.ArgumentParser, *, direct: bool) -> None:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from ..values import listed, number, whole
-from .options import add_campaign, add_code, add_degrees, add_design, add_folder, add_sweep
+from .options import add_campaign, add_code, add_degrees, add_design, add_ebn0, add_folder, add_sweep
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,7 +41,7 @@ def _command(commands: Any, name: str, module: str, summary: str, *examples: str
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="majlogic",
-        description="Verified hard-decision LDPC decoders and encoders in Verilog, with data-dependent gate faults.",
+        description="Verified bit-flipping LDPC decoders and encoders in Verilog, with data-dependent gate faults.",
         epilog=_examples(
             "generate pg:3 -o core",
             "verify core/majlogic_decoder.json",
@@ -123,6 +123,7 @@ def _add_hardware_commands(commands: Any) -> None:
         "--placements", type=whole, default=1, metavar="N", help="with --route: the median clock of N (default: 1)"
     )
     p.add_argument("-p", type=number, metavar="X", help="add the mean clocks and bit/s at this channel error rate")
+    add_ebn0(p, single=True)
     add_folder(p, "synth")
     add_design(p)
 
@@ -190,6 +191,7 @@ def _add_rate_commands(commands: Any) -> None:
     p.add_argument("results", nargs="+", metavar="FILE", help="files that `ber` or `floor` wrote")
     p.add_argument("-o", "--output", required=True, metavar="IMAGE", help="a file that ends in .png, .svg or .pdf")
     p.add_argument("--metric", metavar="ber|fer", help="bit or frame error rate (default: ber, and fer with a floor)")
+    p.add_argument("--axis", metavar="p|ebn0", help="the horizontal axis (default: the one that was swept)")
 
     p = _command(
         commands, "figures", "rate", "redraw the paper's figures, and some of measurements", "figures -o figures"

@@ -21,6 +21,7 @@ def run_guarantee(args: Namespace) -> Outcome:
     from ..analysis import guarantee
 
     graph, config = load_optional(args)
+    config.require_hard("a guarantee")
     instead = "`prove` covers this core"
     if config.random_flips:
         instead = "random flips guarantee nothing, so measure it with `floor`, or `prove` it with --flip-probability 1"

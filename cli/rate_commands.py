@@ -18,6 +18,7 @@ def run_analyze(args: Namespace) -> Outcome:
     from ..analysis import analyze
 
     graph, config = load_optional(args)
+    config.require_hard("a closed form")
     if config.iterative:
         warn("the closed forms are for os-maj, that is, for this core's first iteration only")
     if args.codewords is not None and graph is None:
@@ -26,6 +27,7 @@ def run_analyze(args: Namespace) -> Outcome:
         graph,
         degrees=args.degrees,
         p=args.p,
+        ebn0=args.ebn0,
         eps=eps_given(args, config),
         faults="none" if config.settle else config.faults,
         margin=config.margin,
@@ -51,16 +53,17 @@ def run_analyze(args: Namespace) -> Outcome:
 
 def run_ber(args: Namespace) -> Outcome:
     graph, config = load(args)
-    names = ("p", "order", "max_frames", "max_errors", "workers", "engine", "port", "cluster", "output", "target_fer")
+    names = "p ebn0 order max_frames max_errors workers engine port cluster output target_fer".split()
     try:
         rows = sim.ber(graph, config, eps=eps_given(args, config), **{name: getattr(args, name) for name in names})
     except sim.CampaignStopped as stop:
-        return Outcome(stop.rows, _campaign_table(stop.rows), stop.exit_status, str(stop))
-    return Outcome(rows, _campaign_table(rows))
+        return Outcome(stop.rows, _campaign_table(stop.rows, args), stop.exit_status, str(stop))
+    return Outcome(rows, _campaign_table(rows, args))
 
 
-def _campaign_table(rows: list[Any]) -> str:
+def _campaign_table(rows: list[Any], args: Namespace) -> str:
     columns = {
+        "Eb/N0": [None if args.ebn0 is None else row["ebn0"] for row in rows],
         "p": [row["p"] for row in rows],
         "eps": [row["eps"] for row in rows],
         "frames": [row["frames"] for row in rows],
@@ -74,6 +77,8 @@ def _campaign_table(rows: list[Any]) -> str:
     }
     shown = {name: values for name, values in columns.items() if any(value is not None for value in values)}
     notes = [table(list(shown), list(zip(*shown.values(), strict=True)))]
+    if "soft_bits" in rows[0]["options"]:
+        notes.append(f"Settings: {rows[0]['options']}")
     if rows[0]["distance"] is not None:
         notes.append(f"Consecutive codewords differ in {rows[0]['distance']} bits.")
     if rows[0]["approximate"]:
@@ -86,7 +91,7 @@ def _campaign_table(rows: list[Any]) -> str:
 def run_plot(args: Namespace) -> Outcome:
     from .plots.curves import plot
 
-    path = str(plot(args.results, args.output, metric=args.metric))
+    path = str(plot(args.results, args.output, metric=args.metric, axis=args.axis))
     return Outcome({"file": path}, f"wrote {printable(path)}")
 
 

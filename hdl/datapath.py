@@ -37,6 +37,7 @@ class Datapath:
     reseeding: Clocking = NO_RESEEDING
     word: Value
     received: Value
+    levels: Sequence[Value] = ()
     syndrome: Value
     step: Value = field(default_factory=lambda: Const(1))
     first: Value = field(default_factory=lambda: Const(1))
@@ -95,7 +96,8 @@ class Datapath:
                 planes = [plane ^ fault for plane, fault in zip(planes, faults[t], strict=True)]
             disagreeing: list[Value] = [named(self.m, f"disagrees{j}_{t}", plane) for j, plane in enumerate(planes)]
             word, received = pick(self.word, tile.nodes), pick(self.received, tile.nodes)
-            yield tile, Group(str(t), word, received, disagreeing, {len(planes): Const(1)})
+            levels = [pick(digit, tile.nodes) for digit in self.levels]
+            yield tile, Group(str(t), word, received, disagreeing, {len(planes): Const(1)}, levels)
 
     def _faults(self, inputs: Value, parities: Value) -> list[list[Value]]:
         m, config, tiles, ports = self.m, self.config, self.tiles, self.ports

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In
 
 from ..codes.systematic import find_message
 from ..codes.words import runs_text
-from ..model.config import option_text
+from ..model.options import option_text
 from ..model.traits import DECODING_OPTIONS
 from .units import Unit
 
@@ -74,6 +74,12 @@ def _facts(unit: Unit) -> dict[str, str]:
     }
     if config.encoder or config.deliver == "message":
         facts["Message"] = f"the variables {runs_text(find_message(graph).tolist())}"
+    if config.soft and unit.decodes:
+        most = 2 ** (config.soft_bits - 1)
+        facts["Input"] = (
+            f"scale each value y so that a sent 0 is +1 and a sent 1 is -1. Take q = floor(y / {config.step:g}), clip "
+            f"it to the range from {-most} to {most - 1}, and give it as {config.soft_bits} bits of two's complement."
+        )
     if config.status and unit.decodes:
         facts["Status"] = _promise(unit)
     if config.bare:

@@ -19,7 +19,7 @@ from ..model.design import load_design
 from .datapath import NO_RESEEDING, Datapath
 from .limits import check_buildable
 from .pipeline import Pipeline, place_stages
-from .rule import GATES, SYNDROME
+from .rule import GATES, SYNDROME, split_fields
 from .timing import Timing, Work
 
 
@@ -89,7 +89,7 @@ class Decoder(wiring.Component):
         fields = {"word": len(config.delivered(self.graph)), **status_fields(config)}
         super().__init__(
             {
-                "received": In(stream.Signature(self.graph.n)),
+                "received": In(stream.Signature(self.graph.n * config.soft_bits)),
                 "decoded": Out(stream.Signature(data.StructLayout(fields))),
                 **fault_ports(self.graph, config),
             }
@@ -134,6 +134,8 @@ class Decoder(wiring.Component):
         config = self.config
         word = Signal(self.graph.n, reset_less=True)
         channel_word = Signal(self.graph.n, reset_less=True)
+        signs, arriving_levels = split_fields(m, "arriving", self.received.payload, config.soft_bits)
+        levels = [Signal(self.graph.n, name=f"level_bit{i}", reset_less=True) for i in range(len(arriving_levels))]
         iterations = Signal(range(config.iterations + 1))
         occupied = Signal()
         syndrome = compute_syndrome(m, self.graph, word)
@@ -142,9 +144,8 @@ class Decoder(wiring.Component):
         step = named(m, "step", occupied & ~done)
         load = named(m, "load", self.received.ready & self.received.valid)
         first = iterations == 0
-        decided, _ = self._iteration(
-            m, platform, word=word, received=channel_word, syndrome=syndrome, step=step, clear=load, first=first
-        )
+        state = {"word": word, "received": channel_word, "levels": levels, "syndrome": syndrome}
+        decided, _ = self._iteration(m, platform, step=step, clear=load, first=first, **state)
         # A finished word is offered straight from the working register, and the next one replaces it at the
         # edge that takes it. So a word costs its iterations plus one clock.
         m.d.comb += [
@@ -157,10 +158,11 @@ class Decoder(wiring.Component):
         with m.If(self.received.ready):
             m.d.sync += occupied.eq(self.received.valid)
         with m.If(load):
-            m.d.sync += channel_word.eq(self.received.payload)
+            m.d.sync += channel_word.eq(signs)
+            m.d.sync += [digit.eq(arriving) for digit, arriving in zip(levels, arriving_levels, strict=True)]
         with m.If(load | step):
             m.d.sync += [
-                word.eq(Mux(step, decided, self.received.payload)),
+                word.eq(Mux(step, decided, signs)),
                 iterations.eq(Mux(step, iterations + 1, 0)),
             ]
 

@@ -10,6 +10,7 @@ from .encoder import plan_encoder
 
 MAX_RTL_NODES = 16_384
 MAX_RTL_EDGES = 60_000
+MAX_SOFT_WORD = 32_768
 
 MAX_FOLDED_CHECKS = 65_536
 MAX_FOLDED_GATES = 16_384
@@ -35,6 +36,11 @@ def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
 
 
 def _check_parallel(graph: TannerGraph, config: DecoderConfig) -> None:
+    if config.soft and graph.n * config.soft_bits > MAX_SOFT_WORD:
+        raise InputError(
+            f"a parallel core takes words of up to {MAX_SOFT_WORD:,} bits, and this one has "
+            f"{graph.n * config.soft_bits:,}; `ber` can still simulate it{folding_advice(graph, config)}"
+        )
     if max(graph.n, graph.m) > MAX_RTL_NODES or graph.edges > MAX_RTL_EDGES:
         raise InputError(
             f"a parallel core has up to {MAX_RTL_NODES:,} variables or checks and {MAX_RTL_EDGES:,} edges, "
@@ -52,7 +58,7 @@ def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
         "block rows": (folding.banks, MAX_BANKS),
         "shifts in a block column": (folding.ports, MAX_PORTS),
         "gates, which are those shifts times --lanes": (folding.ports * folding.lanes, MAX_FOLDED_GATES),
-        "bits in a beat": (config.beat_width, MAX_BUS_WIDTH),
+        "bits in a beat or a column": (max(config.beat_width, folding.lanes * config.soft_bits), MAX_BUS_WIDTH),
     }
     for what, (size, limit) in sizes.items():
         if size > limit:

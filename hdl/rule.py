@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from amaranth import Module
 from amaranth.hdl import Value
 
-from ..logic.planes import tree
+from ..logic.planes import named, tree
 from ..logic.ranking import Numbers
 from ..model.config import DecoderConfig
 
@@ -19,7 +19,8 @@ class Group(NamedTuple):
     """Variables that go through the rule side by side. Each value has a bit for each of them.
 
     `disagreeing[j]` marks those whose j-th estimate differs from their bit. All have the same degree, which is the
-    key of `degrees` whose flag is high. `label` ends the names of the group's signals.
+    key of `degrees` whose flag is high. `label` ends the names of the group's signals. Soft input has the digits of
+    each variable's level in `levels`.
     """
 
     label: str
@@ -27,6 +28,7 @@ class Group(NamedTuple):
     received: Value
     disagreeing: list[Value]
     degrees: Mapping[int, Value]
+    levels: Sequence[Value] = ()
 
     @property
     def width(self) -> int:
@@ -72,3 +74,11 @@ class Surroundings(Protocol):
 
     def earlier_flips(self, group: Group) -> Sequence[Value]:
         """For each age that has a momentum, the bits that flipped so many iterations before the last one."""
+
+
+def split_fields(m: Module, name: str, fields: Value, bits: int) -> tuple[Value, list[Value]]:
+    """The received bits and the digits of their levels, from numbers of `bits` bits in two's complement."""
+    if bits == 1:
+        return fields, []
+    *digits, signs = (named(m, f"{name}_bit{i}", fields[i::bits]) for i in range(bits))
+    return signs, [named(m, f"{name}_level{i}", digit ^ signs) for i, digit in enumerate(digits)]

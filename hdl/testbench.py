@@ -10,7 +10,7 @@ from ..codes.graph import Bits, TannerGraph
 from ..codes.words import to_int
 from ..model.config import DecoderConfig
 from ..model.golden import GoldenDecoder
-from ..model.stimulus import encoded, is_slow, messages, noisy_words, status_bits, threshold_for
+from ..model.stimulus import as_golden_input, encoded, is_slow, messages, noisy_words, status_bits, threshold_for
 from .units import Side, Unit, units
 
 WORDS = 32
@@ -145,7 +145,9 @@ def _vectors(unit: Unit, threshold: int) -> list[str]:
     if unit.decodes:
         words, golden = noisy_words(graph, config, "random", _word_count(unit), rng), GoldenDecoder(graph, config)
         requests = itertools.cycle(patterns) if count else None
-        results = [golden.decode(word, threshold=threshold, requests=requests) for word in words]
+        results = [
+            golden.decode(as_golden_input(word, config), threshold=threshold, requests=requests) for word in words
+        ]
     else:
         words = messages(graph.k, _word_count(unit), rng)
         results = [encoded(graph, word) for word in words]

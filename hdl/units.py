@@ -59,7 +59,9 @@ class Unit:
     def input(self) -> Side:
         if self.encodes:
             return self._side("message", "s_axis_tdata", "messages", self.graph.k)
-        return self._side("received", "s_axis_tdata", "received words, with variable v in bit v", self.graph.n)
+        bits = self.config.soft_bits
+        place = "bit v" if bits == 1 else f"bits {bits}v to {bits}v + {bits - 1}"
+        return self._side("received", "s_axis_tdata", f"received words, with variable v in {place}", self.graph.n, bits)
 
     @property
     def output(self) -> Side:

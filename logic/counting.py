@@ -1,6 +1,7 @@
 """Counting in bit planes, with one bit for each variable of a tile. `columns[i]` holds the bits of weight 2^i."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from amaranth import Const, Module
 from amaranth.hdl import Value
@@ -43,6 +44,15 @@ def add_up(m: Module, columns: list[list[Value]]) -> list[Value]:
         digits.append(columns[0][0])
         columns = columns[1:]
     return digits
+
+
+def at_least(digits: Sequence[Value], limit: Sequence[Value]) -> Value:
+    """Whether one number is at least another, compared from the lowest digit up. Both are given by their digits."""
+    zero = Const(0, len(limit[0]))
+    result: Value = ~zero
+    for own, other in zip_longest(digits, limit, fillvalue=zero):
+        result = (own & ~other) | (result & (own | ~other))
+    return result
 
 
 def lookup(table: Sequence[int], index: Sequence[Value]) -> Value:

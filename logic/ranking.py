@@ -7,6 +7,7 @@ from typing import NamedTuple
 from amaranth import Cat, Const, Module, Mux
 from amaranth.hdl import Value
 
+from .counting import at_least
 from .planes import named, tree
 
 
@@ -25,17 +26,17 @@ class Numbers(NamedTuple):
     def equal_highest(self, highest: Value) -> Value:
         """Where none is higher, a number that has every 1 of `highest` is equal to it."""
         width = len(self.digits[0])
-        digits = [*self.digits, *[Const(0)] * (len(highest) - len(self.digits))]
+        digits = self.padded(len(highest))
         return tree(and_, [digit | ~highest[i].replicate(width) for i, digit in enumerate(digits[: len(highest)])])
 
     def reach(self, limit: Value) -> Value:
-        """The numbers that are at least `limit`. The comparison runs from the lowest digit up."""
-        width = len(self.digits[0])
-        reaches: Value = Const(2**width - 1, width)
-        for i, digit in enumerate(self.digits):
-            is_waived = ~limit[i].replicate(width) if i < len(limit) else Const(2**width - 1, width)
-            reaches = (digit & is_waived) | (reaches & (digit | is_waived))
-        return Mux(limit[len(self.digits) :].any(), 0, reaches) if len(limit) > len(self.digits) else reaches
+        """The numbers that are at least `limit`."""
+        width, beyond = len(self.digits[0]), limit[len(self.digits) :]
+        reaches = at_least(self.digits, [limit[i].replicate(width) for i in range(len(limit) - len(beyond))])
+        return Mux(beyond.any(), 0, reaches) if len(beyond) else reaches
+
+    def padded(self, count: int) -> list[Value]:
+        return [*self.digits, *[Const(0, len(self.digits[0]))] * (count - len(self.digits))]
 
 
 def highest_at_once(m: Module, name: str, groups: list[Numbers]) -> Value:

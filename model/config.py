@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
-import re
-import sys
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from ..codes.catalog import weak_variables
@@ -19,32 +15,13 @@ from ..fault_injection.rates import MAX_RESOLUTION
 from ..fault_injection.table import FaultTable
 from .folding import fold
 from .names import check_module_name
+from .options import DependentDefault, flag, parse_channel_weight, parse_momentum, parse_step, parse_window, round_flips
+from .soft_defaults import STEPS, default_weights, default_window
 from .traits import DECODERS, DECODING_OPTIONS, Traits
 
 TIE_RULES = ("channel", "keep")
-MAX_WEIGHT = 31
-MAX_MOMENTUM_LENGTH = 15
-FLIP_BITS = 5
+MAX_SOFT_BITS = 4
 MAX_BUS_WIDTH = 16_384
-
-
-class _IterationLimit:
-    """The field `iterations`. It holds None if nobody chose a limit, and then reads as the decoder's own.
-
-    `dataclasses.replace` copies a configuration by reading each field, and must hand that None on, so that the limit
-    follows a new decoder. Everybody else gets a plain number, which means itself wherever it is passed.
-    """
-
-    def __get__(self, config: DecoderConfig | None, owner: type) -> Any:
-        chosen = None if config is None else vars(config)["iterations"]
-        reader = sys._getframe(1)
-        is_copying = reader.f_globals is vars(dataclasses) and not reader.f_code.co_name.startswith("_as")
-        if chosen is not None or is_copying:
-            return chosen
-        return (DECODERS["os-maj"] if config is None else config.traits).iterations
-
-    def __set__(self, config: DecoderConfig, limit: int | None) -> None:
-        vars(config)["iterations"] = limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +43,8 @@ class DecoderConfig:
         bus_width: Move a word as beats of so many bits.
         seed: Seeds the LFSRs, the stimulus and campaigns.
         name: The top module.
-        channel_weight: For gdbf: the pull of the received bit.
+        channel_weight: For gdbf: the pull of the received bit. Soft input has one for each level, which come from
+            the graph by default.
         momentum: For gdbf: what holds back a bit in each step after its flip.
         flip_probability: For gdbf: the chance that a winner flips. It is stored as rounded to a multiple of 1/32.
         deliver: Give out the whole "word", or the "message" alone.
@@ -75,13 +53,17 @@ class DecoderConfig:
         interface: "axis", or "bare" for pure logic.
         packets: A packet is one "word", or a "stream" of any number.
         lanes: Fold the core, so that it handles so many variables a clock.
+        soft_bits: For gdbf: the bits of each received value, from 1 to 4.
+        window: For gdbf: how far below the highest energy a bit may still flip. By default 0, or for soft input from
+            the graph.
+        step: For soft input: the width of a level of the quantizer.
 
     >>> DecoderConfig(decoder="gdbf", faults="none").iterations
     300
     """
 
     decoder: str = "os-maj"
-    iterations: _IterationLimit = _IterationLimit()
+    iterations: DependentDefault = DependentDefault(20, lambda config: config.traits.iterations)
     tie: str = "channel"
     margin: int = 0
     early_stop: bool = True
@@ -94,7 +76,7 @@ class DecoderConfig:
     bus_width: int | None = None
     seed: int = 0
     name: str = "majlogic_decoder"
-    channel_weight: int = 2
+    channel_weight: DependentDefault = DependentDefault(2, lambda config: None if config.soft else 2)
     momentum: tuple[int, ...] = (4, 2, 1)
     flip_probability: float = 0.875
     deliver: str = "word"
@@ -103,6 +85,9 @@ class DecoderConfig:
     interface: str = "axis"
     packets: str = "word"
     lanes: int | None = None
+    soft_bits: int = 1
+    window: DependentDefault = DependentDefault(0.0, lambda config: None if config.soft else 0.0)
+    step: DependentDefault = DependentDefault(None, lambda config: STEPS[config.soft_bits])
 
     def __post_init__(self) -> None:
         check_choice("--decoder", self.decoder, DECODERS)
@@ -114,7 +99,7 @@ class DecoderConfig:
         check_module_name(self.name, bare=self.bare)
         limits = {
             **({} if vars(self)["iterations"] is None else {"iterations": (1, 2**15 - 1)}),
-            "channel_weight": (0, MAX_WEIGHT),
+            "soft_bits": (1, MAX_SOFT_BITS),
             "margin": (0, 1000),
             "resolution": (1, MAX_RESOLUTION),
             "pipeline": (0, 16),
@@ -133,10 +118,28 @@ class DecoderConfig:
         if self.pipeline and self.iterative:
             raise InputError(f"{self.decoder} feeds each iteration back in one clock, so it has no --pipeline; drop it")
         object.__setattr__(self, "faults", parse_faults(self.faults))
-        object.__setattr__(self, "momentum", _parse_momentum(self.momentum))
-        object.__setattr__(self, "flip_probability", _round_flips(self.flip_probability))
+        object.__setattr__(self, "momentum", parse_momentum(self.momentum))
+        object.__setattr__(self, "flip_probability", round_flips(self.flip_probability))
+        self._parse_soft_options()
         self._refuse_unused()
         self._check_interface()
+
+    def _parse_soft_options(self) -> None:
+        chosen = vars(self)
+        if chosen["channel_weight"] is not None:
+            chosen["channel_weight"] = parse_channel_weight(chosen["channel_weight"], self.soft_bits)
+        if chosen["window"] is not None:
+            chosen["window"] = parse_window(chosen["window"])
+        if chosen["step"] is not None:
+            chosen["step"] = parse_step(chosen["step"], self.soft_bits)
+
+    def for_graph(self, graph: TannerGraph) -> DecoderConfig:
+        """With the values that soft input takes from the graph, where none were given."""
+        if self.channel_weight is not None and self.window is not None:
+            return self
+        weights = self.channel_weight or default_weights(graph, self.soft_bits, self.step)
+        window = default_window(weights) if self.window is None else self.window
+        return replace(self, channel_weight=weights, window=window)
 
     def _refuse_unused(self) -> None:
         for name in DECODING_OPTIONS:
@@ -159,6 +162,11 @@ class DecoderConfig:
             if getattr(self, name) != self.default(name):
                 raise InputError(f"--interface bare has no clock and no bus; drop {flag(name)}")
 
+    def require_hard(self, what: str) -> None:
+        """`what` knows only which bits are wrong."""
+        if self.soft:
+            raise InputError(f"{what} knows only right and wrong bits, not how sure each is; drop --soft-bits")
+
     def check_foldable(self) -> None:
         """Campaigns ignore the lanes, so only the hardware and its golden model ask."""
         obstacles = {
@@ -177,11 +185,12 @@ class DecoderConfig:
     @property
     def beat_width(self) -> int:
         """The bits in a beat, or 0 where a word moves whole."""
-        return self.bus_width or -(-(self.lanes or 0) // 8) * 8
+        return self.bus_width or -(-(self.lanes or 0) * self.soft_bits // 8) * 8
 
     def default(self, option: str) -> Any:
-        """The option's default with this decoder."""
-        return self.traits.iterations if option == "iterations" else getattr(DecoderConfig, option)
+        """The option's default with this decoder and input. None where it comes from the graph."""
+        field = vars(DecoderConfig)[option]
+        return field.of_config(self) if isinstance(field, DependentDefault) else field
 
     @property
     def traits(self) -> Traits:
@@ -202,6 +211,20 @@ class DecoderConfig:
     @property
     def random_flips(self) -> bool:
         return "flip_probability" in self.traits.options and self.flip_probability < 1
+
+    @property
+    def soft(self) -> bool:
+        return self.soft_bits > 1
+
+    @property
+    def weights(self) -> tuple[int, ...]:
+        """W for each level. Hard input has one."""
+        return tuple(self.channel_weight) if self.soft else (self.channel_weight,)
+
+    @property
+    def energy_unit(self) -> int:
+        """Energies differ by multiples of 1 / this: they hold W / 2, so odd and even weights together make halves."""
+        return len({weight % 2 for weight in self.weights})
 
     @property
     def penalties(self) -> tuple[int, ...]:
@@ -287,7 +310,7 @@ class DecoderConfig:
         return None if self.fault_model == "table" else threshold / 2**self.resolution
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"momentum": list(self.momentum)}
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
 
     @classmethod
     def from_dict(cls, options: dict[str, Any]) -> DecoderConfig:
@@ -302,40 +325,12 @@ class DecoderConfig:
         Results files and design IDs are keyed by this. So a new option may appear here only when it differs
         from the behaviour that came before it.
         """
-        keys = ["decoder", *self.traits.options, "faults"]
+        unused = ["soft_bits", "step"] * (not self.soft) + ["window"] * (not self.soft and not self.window)
+        keys = ["decoder", *(option for option in self.traits.options if option not in unused), "faults"]
         keys += ["injector", "resolution", "settle"] if self.faulty else []
         keys += ["deliver"] if self.deliver != "word" else []
         options = self.to_dict()
         return {key: options[key] for key in keys}
-
-
-def flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"
-
-
-def option_text(value: object) -> str:
-    """As on the command line."""
-    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value).lower()
-
-
-def _parse_momentum(given: object) -> tuple[int, ...]:
-    """Zeros at the end change nothing, so equal decoders get equal values. None at all is (0,)."""
-    if isinstance(given, str):
-        given = [int(part) if re.fullmatch(r" *[0-9]{1,9} *", part) else part for part in given.split(",")]
-    listed = given if isinstance(given, Iterable) else [given]
-    values = [check_integer("each value of --momentum", value, 0, MAX_WEIGHT) for value in listed]
-    while values and not values[-1]:
-        values.pop()
-    if len(values) > MAX_MOMENTUM_LENGTH:
-        raise InputError(f"--momentum takes up to {MAX_MOMENTUM_LENGTH} values, not {len(values)}")
-    return tuple(values) or (0,)
-
-
-def _round_flips(probability: object) -> float:
-    steps = round(check_probability("--flip-probability", probability) * 2**FLIP_BITS)
-    if not steps:
-        raise InputError(f"--flip-probability {probability} rounds to 0, so no bit would flip; give 1/32 or more")
-    return float(steps / 2**FLIP_BITS)
 
 
 DEFAULT = DecoderConfig()

@@ -14,5 +14,6 @@ def load_design(
     check_type("config", config, DecoderConfig, "a DecoderConfig, such as DecoderConfig(decoder='gdbf')")
     if config is usual and names_a_manifest(code):
         with open_manifest(code) as (graph, options):
-            return graph, DecoderConfig.from_dict(options)
-    return load_code(code), config
+            return graph, DecoderConfig.from_dict(options).for_graph(graph)
+    graph = load_code(code)
+    return graph, config.for_graph(graph)

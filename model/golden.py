@@ -18,6 +18,7 @@ from ..codes.words import as_words
 from ..errors import InputError, check_integer
 from ..fault_injection.draws import LfsrModel
 from ..fault_injection.rates import select_bits
+from .channel import received_words
 from .config import DEFAULT, DecoderConfig
 from .design import load_design
 from .folding import fold
@@ -96,19 +97,19 @@ class GoldenDecoder:
         self._flip_source = LfsrModel(plan) if self.config.random_flips else None
 
     def decode(self, word: ArrayLike, *, threshold: int = 0, requests: Iterable[ArrayLike] | None = None) -> Decoded:
-        """Decode one word. `threshold` is the port fault_threshold.
+        """Decode one word: n bits, or for soft input n real values. `threshold` is the port fault_threshold.
 
         With the external injector, each iteration takes the next item of `requests`: a bit for each edge.
         """
         config = self.config
         if np.ndim(word) != 1:
             raise InputError(f"decode takes one word, a row of {self.graph.n} bits; call it for each")
-        (received,) = as_words(word, self.graph.n)
+        (received,), (levels,) = received_words(word, self.graph.n, config)
         threshold = check_integer("threshold", threshold, 0, 2 ** (config.resolution + 1) - 1)
         if requests is not None and config.faulty and not config.external:
             raise InputError("requests are taken only with injector='external'")
         external = repeat(np.zeros(self.graph.edges)) if requests is None else iter(requests)
-        state: WordState = self._rule(self.graph, config, received, self._may_flip)
+        state: WordState = self._rule(self.graph, config, received, levels, self._may_flip)
         faults: list[Bits] = []
         visits = 0
         while len(faults) < config.max_iterations and not (config.stops_early and self._satisfies(state.word)):
@@ -121,7 +122,7 @@ class GoldenDecoder:
             self._history.appendleft(x)
             state.update(ideal ^ inverted)
             if self._folding:
-                visits += self._folding.count_visits(state.energies, 0)
+                visits += self._folding.count_visits(state.energies, config.window)
         shape = (len(faults), self.graph.edges)
         if any(row.any() for row in faults):
             fault_rows = np.array(faults, dtype=np.uint8)
@@ -211,7 +212,8 @@ def decode(
 
     Args:
         code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
-        words: One row of n bits, or a matrix of such rows.
+        words: One row of n bits, or a matrix of such rows. For soft input they are real values, which are
+            quantized with `config.step`; a negative one stands for 1.
         config: The design options. Without it, a manifest as the code brings its own.
         eps: The probability that a gate fails. It is rounded to the core's resolution.
         requests: For the external injector: a bit for each edge, for each iteration. It runs on from word to word.
@@ -222,4 +224,5 @@ def decode(
     golden = GoldenDecoder(code, config)
     threshold = golden.config.threshold(golden.graph, eps)
     stream = None if requests is None else iter(requests)
-    return [golden.decode(word, threshold=threshold, requests=stream) for word in as_words(words, golden.graph.n)]
+    received_words(words, golden.graph.n, golden.config)
+    return [golden.decode(word, threshold=threshold, requests=stream) for word in np.atleast_2d(words)]

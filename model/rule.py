@@ -17,10 +17,16 @@ class WordState(ABC):
     """
 
     def __init__(
-        self, graph: TannerGraph, config: DecoderConfig, received: Bits, may_flip: Callable[[], NDArray[np.bool_]]
+        self,
+        graph: TannerGraph,
+        config: DecoderConfig,
+        received: Bits,
+        levels: NDArray[np.int8],
+        may_flip: Callable[[], NDArray[np.bool_]],
     ) -> None:
         self.graph, self.config, self.may_flip = graph, config, may_flip
         self.received = self.word = received
+        self.levels = levels  # how sure each received bit is; all 0 for hard input
         self.doubts = np.zeros(graph.n, dtype=bool)  # the bits that were flipped by the narrowest vote
         self.energies = np.full(graph.n, -np.inf)  # in the last iteration; -inf for a bit that could not flip
         self.start()

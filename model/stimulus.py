@@ -1,10 +1,12 @@
 """Inputs that exercise a decoder, for the plain bench and the regression."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.graph import Bits, TannerGraph
 from ..codes.systematic import systematic_encoder
 from ..fault_injection.rates import select_bits
+from .channel import from_fields, to_fields
 from .config import DecoderConfig
 from .golden import Decoded
 
@@ -28,12 +30,27 @@ def threshold_for(graph: TannerGraph, config: DecoderConfig, eps: float) -> int:
 
 
 def noisy_words(graph: TannerGraph, config: DecoderConfig, order: str, count: int, rng: np.random.Generator) -> Bits:
-    """Codewords with noise from none to hopeless, so that votes land on both sides of every threshold."""
+    """Codewords with noise from none to hopeless, so that votes land on both sides of every threshold.
+
+    They are the bits of a core's input.
+    """
     if order == "alternate":
         sent = np.outer(np.arange(count) % 2, graph.encoder.heavy_codeword)
     else:
         sent = graph.encoder.random_codewords(1 if order == "same" else count, rng)
-    return np.asarray(sent ^ channel_errors(graph, config, count, rng), dtype=np.uint8)
+    errors = channel_errors(graph, config, count, rng)
+    received = np.asarray(sent ^ errors, dtype=np.uint8)
+    if not config.soft:
+        return received
+    # Any level occurs, but as on a real channel, a wrong bit is mostly unsure and a right one sure.
+    draws = rng.integers(0, len(config.weights), (3, *received.shape), dtype=np.int8)
+    levels = np.where(errors, draws.min(axis=0), draws.max(axis=0))
+    return to_fields(np.where(received, -1 - levels, levels), config.soft_bits)
+
+
+def as_golden_input(word: Bits, config: DecoderConfig) -> NDArray[np.generic]:
+    """From the bits of a core's input to what the golden model takes."""
+    return from_fields(word, config.soft_bits, config.step) if config.soft else word
 
 
 def channel_errors(graph: TannerGraph, config: DecoderConfig, count: int, rng: np.random.Generator) -> Bits:

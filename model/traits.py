@@ -40,7 +40,7 @@ DECODERS = {
         Traits(name="gallager-b", options=("iterations", "early_stop"), iterations=100, on_edges=True, folds=False),
         Traits(
             name="gdbf",
-            options=("iterations", "channel_weight", "momentum", "flip_probability"),
+            options=("iterations", "channel_weight", "momentum", "flip_probability", "soft_bits", "window", "step"),
             iterations=300,
             least_degree=1,
         ),

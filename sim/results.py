@@ -19,6 +19,7 @@ class MeasuredRates(TypedDict):
     distance: int | None
     theory: float | None
     theory_error: float | None
+    ebn0: float | None
     frames: int
     bit_errors: int
     frame_errors: int
@@ -49,6 +50,7 @@ class WeightCounts(TypedDict):
 
 class FloorRate(TypedDict):
     p: float
+    ebn0: float | None
     fer: float | None
     fer_low: float
     fer_high: float
@@ -95,6 +97,7 @@ class Tuning(TypedDict):
     default_mean_iterations: float
     clearly_better: bool
     p: float
+    ebn0: float | None
     eps: float | None
     search_p: float
     settings_tried: int

@@ -14,6 +14,7 @@ from ..files import PathLike, make_directory, write_file
 from ..hdl.export import export
 from ..hdl.units import Unit, units
 from ..hdl.verilog import to_verilog, unit_verilog
+from ..model.channel import error_probability
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
 from .results import SynthesisReport
@@ -41,6 +42,7 @@ def synthesize(
     output: PathLike | None = None,
     placements: int = 1,
     p: float | None = None,
+    ebn0: float | None = None,
 ) -> SynthesisReport:
     """The area of the whole core, and on request its clock. Raises `FitError` if it does not fit the device.
 
@@ -54,6 +56,7 @@ def synthesize(
         output: A folder for report.json and the tools' logs.
         placements: With `route`: place so many times, and report the median clock.
         p: Add `typical`, with the mean clocks of a word at this channel error probability.
+        ebn0: Eb/N0 in dB, in place of `p`.
 
     >>> synthesize("pg:1", DecoderConfig(faults="none"))["flip_flops"]
     8
@@ -70,7 +73,7 @@ def synthesize(
     decoder, *encoder = units(graph, config)
     sources = [unit_verilog(unit) for unit in (decoder, *encoder)]
     config.warn_if_unsuited(graph)
-    typical = None if p is None else typical_clocks(decoder, p)
+    typical = None if p is None and ebn0 is None else typical_clocks(decoder, error_probability(graph, p, ebn0))
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
         work = Path(name)
         kept = work if output is None else make_directory(output)

@@ -4,9 +4,10 @@ import logging
 
 import numpy as np
 
-from ..errors import InputError, check_probability
+from ..errors import InputError
 from ..hdl.timing import Work
 from ..hdl.units import Unit
+from ..model.channel import noise_deviation
 from ..model.golden import GoldenDecoder
 from .results import Typical
 
@@ -22,14 +23,14 @@ def typical_clocks(unit: Unit, p: float) -> Typical:
 
     No gate fails, so the codeword makes no difference, and zero is sent.
     """
-    graph, config, p = unit.graph, unit.config, check_probability("p", p)
+    graph, config = unit.graph, unit.config
     if not config.iterative and not config.lanes:
         raise InputError(f"{config.decoder} takes the same clocks for every word; drop -p")
     log.info("decoding words at p = %g, for their mean clocks", p)
     golden, rng = GoldenDecoder(graph, config), np.random.default_rng(config.seed)
     clocks, steps = list[int](), 0
     while len(clocks) < _FEWEST_WORDS or (len(clocks) < _MOST_WORDS and steps < _EDGE_STEPS):
-        result = golden.decode(rng.random(graph.n) < p)
+        result = golden.decode(rng.normal(1, noise_deviation(p), graph.n) if config.soft else rng.random(graph.n) < p)
         clocks.append(unit.timing.clocks(Work(result.iterations, result.visits)))
         steps += (1 + result.iterations) * (graph.edges + 2000)
     standard_error = float(np.std(clocks, ddof=1) / len(clocks) ** 0.5)

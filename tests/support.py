@@ -3,6 +3,7 @@
 import io
 import itertools
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -110,12 +111,23 @@ def configs(draw, faults=("gos", "von-neumann", "none"), **fixed):
         "channel_weight": st.integers(0, 5),
         "momentum": st.lists(st.integers(0, 7), max_size=5),
         "flip_probability": st.sampled_from([1, 0.5, 0.875, 13 / 32]),
+        "soft_bits": st.just(1),
+        "window": st.sampled_from([0, 0, 1, 2.5]),
+        "step": st.none(),
     }
     drawn = {name: draw(options[name]) for name in traits.options}
     drawn |= {name: draw(strategy) for name, strategy in fixed.items()}
     if traits.iterative:
         drawn.pop("pipeline", None)
     return DecoderConfig(decoder=traits.name, faults=draw(st.sampled_from(faults)), settle=draw(st.booleans()), **drawn)
+
+
+@st.composite
+def soft_configs(draw):
+    bits = draw(st.integers(2, 4))
+    weights = draw(st.lists(st.integers(0, 9), min_size=2 ** (bits - 1), max_size=2 ** (bits - 1)))
+    config = draw(configs().filter(lambda config: config.decoder == "gdbf"))
+    return replace(config, soft_bits=bits, channel_weight=weights, window=draw(st.sampled_from([0, 0.5, 1, 3.5])))
 
 
 #: The ways in which the same text reaches us.

@@ -14,6 +14,7 @@ from ...sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
 from ...sim.campaigns.results import read_results
 from .drawing import (
     COLOURS,
+    EBN0_LABEL,
     MARKERS,
     P_LABEL,
     Line2D,
@@ -32,13 +33,16 @@ _FLOOR = "by error weight"
 _SMOOTH_POINTS = 80
 
 
-def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str | None = None) -> Path:
-    """Draw error rates against p, or against ε if only that varies, and return the picture's path.
+def plot(
+    results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str | None = None, axis: str | None = None
+) -> Path:
+    """Draw error rates against p or Eb/N0, or against ε if only that varies, and return the picture's path.
 
     Args:
         results: One or more files of `ber` or `floor`.
         image: A file that ends in .png, .svg or .pdf.
         metric: "ber" or "fer". By default it is "ber", unless there is a floor among the files.
+        axis: "p" or "ebn0". By default it is "ebn0" if every point lies at a round value of that.
 
     >>> _ = ber("pg:2", p=[0.01, 0.03], max_frames=1000, output="rates.csv")
     >>> plot("rates.csv", "rates.svg").name
@@ -59,6 +63,8 @@ def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str
         )
     by_eps = len({f"{row['p']:.5g}" for row in rows}) == 1 and len({row["eps"] for row in rows}) > 1
     x, other = ("eps", "p") if by_eps and all(row["eps"] is not None for row in rows) else ("p", "eps")
+    if axis is not None or x == "p":
+        x, other = _channel_axis(rows, axis), "eps"
     curves = defaultdict(list)
     for row in sorted(rows, key=lambda row: row[other] or 0):
         curves[row["series"], row["engine"], f"{row[other] or 0:.5g}"].append(row)
@@ -91,9 +97,10 @@ def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str
         legend.append(
             (Line2D([], [], color="0.3", marker="v", fillstyle="none", linestyle=""), "no errors: upper bound")
         )
-    set_log_x(axes, column(rows, x))
+    if x != "ebn0":
+        set_log_x(axes, column(rows, x))
     axes.set(yscale="log", ylabel={"ber": "bit error rate", "fer": "frame error rate"}[metric])
-    axes.set_xlabel(P_LABEL if x == "p" else r"gate failure probability $\varepsilon$")
+    axes.set_xlabel({"p": P_LABEL, "ebn0": EBN0_LABEL, "eps": r"gate failure probability $\varepsilon$"}[x])
     axes.set_title(literal(", ".join(shared)), fontsize="medium", wrap=True)
     handles, labels = [handle for handle, _ in legend], [literal(label) for _, label in legend]
     if len(legend) > 8:
@@ -102,6 +109,20 @@ def plot(results: PathLike | Iterable[PathLike], image: PathLike, *, metric: str
     else:
         axes.legend(handles, labels, fontsize="small")
     return save(figure, image)
+
+
+def _channel_axis(rows: Rows, axis: str | None) -> str:
+    if axis is None:
+        measured = [row["ebn0"] for row in rows if row["engine"] != _FLOOR]
+        is_round = all(value is not None and abs(value - round(value, 2)) < 1e-6 for value in measured)
+        return "ebn0" if measured and is_round and None not in column(rows, "ebn0") else "p"
+    check_choice("--axis", axis, ("p", "ebn0"))
+    if axis == "ebn0" and (lacking := [row for row in rows if row["ebn0"] is None]):
+        raise InputError(
+            f"the point at p = {lacking[0]['p']:g} has no Eb/N0: its p is 0 or above 0.5, or its file has no column "
+            "for it; give --axis p, or measure into a new file"
+        )
+    return axis
 
 
 def _floor_rows(measurements: list[Measurement], measured_p: list[float]) -> Rows:
@@ -114,7 +135,7 @@ def _floor_rows(measurements: list[Measurement], measured_p: list[float]) -> Row
             all_p = np.geomspace(*((low, high) if low < high else (low / 3, min(3 * low, 1))), _SMOOTH_POINTS).tolist()
         extra: dict[str, Any] = {"engine": _FLOOR, "approximate": ["fer"] * is_approximate(point["injector"])}
         extra["order_matters"] = point["p"] is not None or point["order"] != "same"
-        rows += [point | extra | rate for rate in measurement.spectrum.rates(all_p)]
+        rows += [point | extra | rate for rate in measurement.rates(all_p)]
     return rows
 
 
@@ -157,7 +178,7 @@ def _colours(firsts: Rows, other: str) -> list[str]:
 
 
 def _names(row: dict[str, Any], other: str, metric: str) -> list[str]:
-    names = [row["code"], row["decoder"], row["options"], f"{row['faults']} faults".replace("none", "no")]
+    names = [row["code"], row["decoder"], *row["options"].split(), f"{row['faults']} faults".replace("none", "no")]
     names += [
         row["injector"] + " (approximate)" * (metric in row["approximate"]),
         f"{row['order']} codewords" * (row["engine"] != _FLOOR or row["order_matters"]),

@@ -32,6 +32,7 @@ SIMULATION_DIVISOR = 4
 
 def emulated_config(graph: TannerGraph, config: DecoderConfig) -> DecoderConfig:
     """The core inside the emulator: it has no bus and no probe, and its seed comes from a register."""
+    config.require_hard("the emulator's channel")
     if config.lanes:
         raise InputError(
             "the emulator makes a whole word at every clock, so it holds only parallel cores; drop --lanes"

@@ -26,7 +26,7 @@ from ...model.config import DecoderConfig
 from ...model.folding import Folding, fold
 from ..datapath import draw_flips
 from ..decoder import fault_ports, status_fields
-from ..rule import Scale
+from ..rule import Scale, split_fields
 from ..timing import NO_WORK, Timing, Work
 from .scan import Scan, ScanControl
 from .stages import Ram, delayed, flags, look_up_runs, registered
@@ -44,7 +44,7 @@ def _rule(config: DecoderConfig) -> Any:
 
 
 def _traffic(graph: TannerGraph, config: DecoderConfig, folding: Folding) -> Traffic:
-    columns_in = [folding.lanes] * folding.columns
+    columns_in = [folding.lanes * config.soft_bits] * folding.columns
     return Traffic(config.beat_width, columns_in, folding.count_by_column(config.delivered(graph)))
 
 
@@ -164,9 +164,10 @@ class FoldedDecoder(wiring.Component):
             m, self, self._traffic, words, start=sequencer.done, tag=tag, address=column[2], blank=loading[3]
         )
         words.write(writing[4], column[4], sender.word ^ registered(m, "changes_at4", changes))
-        arrived = delayed(m, "arrived", loaded.bits, -1, 2)
+        signs, levels = split_fields(m, "arriving", registered(m, "arriving", loaded.bits), config.soft_bits)
+        arrived = delayed(m, "arrived", signs, 0, 2)
         channel = Ram(m, "received_words", len(loaded.bits), folding.columns)
-        channel.write(loading[0], column[0], arrived[0])
+        channel.write(loading[0], column[0], Cat(signs, *levels))
         received = registered(m, "received_column", channel.read(column[gates - 2]))
 
         # The scan, with the decoder's own rule.

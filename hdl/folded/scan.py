@@ -52,7 +52,7 @@ class Scan:
     def group(
         self, syndrome: Syndrome, word: Mapping[int, Value], received: Value, degree: Value, threshold: Value | None
     ) -> Group:
-        """`word` is by stage, `received` is of the gates' stage, and `degree` of the one after it."""
+        """`word` is by stage. `received`, with any levels, is of the gates' stage, and `degree` of the one after it."""
         m, stage = self.m, self._stage
         word_changed = self._recall(word)
         disagreeing = syndrome.checks
@@ -61,7 +61,9 @@ class Scan:
             disagreeing = [parity ^ fault for parity, fault in zip(disagreeing, faults, strict=True)]
         disagreeing = [named(m, f"disagrees{port}_column", plane) for port, plane in enumerate(disagreeing)]
         degrees = {d: named(m, f"has_degree_{d}", degree == d) for d in sorted(set(self._folding.degrees))}
-        return Group("column", word[stage], received, disagreeing, degrees)
+        lanes = self._folding.lanes
+        signs, *levels = (received[start : start + lanes] for start in range(0, len(received), lanes))
+        return Group("column", word[stage], signs, disagreeing, degrees, levels)
 
     def _recall(self, word: Mapping[int, Value]) -> Value | None:
         """Read the column's history and renew it. Returns the bits that differ from the gates' last inputs."""

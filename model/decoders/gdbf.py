@@ -9,16 +9,17 @@ from ..rule import WordState
 class Rule(WordState):
     def start(self) -> None:
         self._penalties = np.array(self.config.penalties)
+        self._weights = np.array(self.config.weights)[self.levels]
         self._oldest = len(self._penalties) - 1
         self._ages = np.full(self.graph.n, self._oldest)
 
     def update(self, estimates: Bits) -> None:
         graph, x = self.graph, self.word
         differing = self.count(estimates != x[graph.edge_variable])
-        score = 2 * differing + self.config.channel_weight * (x != self.received) - self._penalties[self._ages]
+        score = 2 * differing + self._weights * (x != self.received) - self._penalties[self._ages]
         candidates = score > 0
-        self.energies = np.where(candidates, score - graph.variable_degrees, -np.inf)
-        winners = candidates & (self.energies == self.energies.max())
+        self.energies = np.where(candidates, score - graph.variable_degrees - self._weights / 2, -np.inf)
+        winners = candidates & (self.energies >= self.energies.max() - self.config.window)
         flips = winners & self.may_flip()
         self.word = x ^ flips
         self._ages = np.where(flips, 0, np.minimum(self._ages + 1, self._oldest))

@@ -4,16 +4,16 @@ import logging
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any, cast
 
 from ...codes.catalog import Code
 from ...errors import check_integer, check_paths, check_probability, warn
 from ...files import PathLike
+from ...model.channel import Sweep, error_probabilities
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
-from ...values import check_probabilities
 from ..engines.patterns import Batch, Failure, run_patterns
 from ..engines.task import Task
 from ..results import Floor
@@ -35,7 +35,7 @@ def floor(
     code: Code,
     config: DecoderConfig = DEFAULT,
     *,
-    p: float | Iterable[float] | str,
+    p: Sweep | None = None,
     eps: float = 0.0,
     order: str = "random",
     max_frames: int = 100_000_000,
@@ -43,6 +43,7 @@ def floor(
     cluster: str | None = None,
     output: PathLike | None = None,
     counterexample: PathLike | None = None,
+    ebn0: Sweep | None = None,
 ) -> Floor:
     """Frame error rates far below the reach of `ber`, from the share of each error weight that fails.
 
@@ -57,14 +58,16 @@ def floor(
         cluster: The address of a Dask scheduler to run on.
         output: A floor file to append to.
         counterexample: A file for one failing word, to replay in `decode` and `verify`.
+        ebn0: Eb/N0 in dB, in place of `p`.
 
     >>> f'{floor("pg:1", p=1e-6)["rates"][0]["fer"]:.1e}'
     '2.1e-11'
     """
     graph, config = load_design(code, config)
+    config.require_hard("counting by error weight")
     check_paths(output=output, counterexample=counterexample)
     max_frames = check_integer("--max-frames", max_frames, 1)
-    all_p, start = check_probabilities("p", p), time.perf_counter()
+    all_p, start = error_probabilities(graph, p, ebn0), time.perf_counter()
     asked = defaultdict(list)
     for task in make_tasks(graph, config, "fast", order, all_p, [check_probability("ε", eps)]):
         asked[_reduced(task)].append(task.p)
@@ -100,7 +103,8 @@ def _reduced(task: Task) -> Task:
 def _point(task: Task) -> dict[str, Any]:
     point = asdict(describe(task, with_theory=False))
     any_p = _reduced(replace(task, p=1.0)).p == 0
-    return {key: point[key] for key in (*LABELS, "eps")} | {"n": task.graph.n, "p": None if any_p else task.p}
+    code = {"n": task.graph.n, "rate": task.graph.k / task.graph.n}
+    return {key: point[key] for key in (*LABELS, "eps")} | code | {"p": None if any_p else task.p}
 
 
 def _spent(series: Series) -> int:
@@ -153,7 +157,7 @@ def _summary(series: Series, all_p: list[float]) -> dict[str, Any]:
     weights = []
     for _, measurement in series:
         spectrum = measurement.spectrum
-        own = spectrum.rates(sorted(measurement.asked))
+        own = measurement.rates(sorted(measurement.asked))
         rates |= {row["p"]: row for row in own}
         tried = [weight for weight, stratum in spectrum.strata.items() if stratum.sampled or stratum.enumerated]
         last = max([0, *tried, *(row["widest_weight"] or 0 for row in own)])

@@ -8,6 +8,7 @@ from typing import Any
 from ...codes.graph import MAX_NODES
 from ...errors import InputError, check_integer, check_probability, warn
 from ...files import PathLike, decode_text, read_bytes
+from ...model.channel import to_ebn0
 from ...values import check_probabilities
 from ..engines.patterns import Batch, Failure
 from .journal import Journal
@@ -27,6 +28,10 @@ class Measurement:
     point: dict[str, Any]
     spectrum: Spectrum
     asked: set[float] = field(default_factory=set)
+
+    def rates(self, all_p: list[float]) -> list[dict[str, Any]]:
+        """`ebn0` is None unless the point has the code's `rate`, which older files lack."""
+        return [row | {"ebn0": to_ebn0(row["p"], self.point["rate"])} for row in self.spectrum.rates(all_p)]
 
 
 def is_floor_file(data: bytes) -> bool:
@@ -62,6 +67,7 @@ def _parse(data: bytes, path: object) -> tuple[dict[str, Measurement], bool]:
         known = found.setdefault(stored["task"], measurement)
         if known.spectrum.n != measurement.spectrum.n:
             raise InputError(f"{path}: line {number}: its n differs from that of its task; restore or delete it")
+        known.point["rate"] = known.point["rate"] or measurement.point["rate"]
         known.asked |= measurement.asked
         if stream not in seen:
             seen.add(stream)
@@ -73,6 +79,7 @@ def _checked(stored: dict[str, Any]) -> tuple[Measurement, Batch, list[Failure]]
     n = check_integer("n", stored["n"], 1, MAX_NODES)
     point: dict[str, Any] = {key: str(stored[key]) for key in LABELS} | {"n": n}
     point |= {key: None if stored[key] is None else check_probability(key, stored[key]) for key in ("p", "eps")}
+    point["rate"] = check_probability("rate", stored.get("rate", 0))
     weight, tried = check_integer("weight", stored["weight"], 0, n), check_integer("tried", stored["tried"], 1, 2**62)
     batch = Batch(weight, stored["exact"] is True, check_integer("batch", stored["batch"], 0), tried)
     check_integer("failed", stored["failed"], len(stored["failures"]), tried)

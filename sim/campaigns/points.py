@@ -8,7 +8,9 @@ from ...codes.graph import TannerGraph
 from ...errors import InputError, check_choice, warn
 from ...fault_injection.table import FaultTable
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION
-from ...model.config import DecoderConfig, option_text
+from ...model.channel import noise_deviation, to_ebn0
+from ...model.config import DecoderConfig
+from ...model.options import option_text
 from ...model.orders import ORDERS
 from ...values import check_grid
 from ..engines.task import ENGINES, Task
@@ -26,7 +28,10 @@ def make_tasks(
     config.fault_setup(graph)
     if config.external:
         raise InputError("a campaign draws its own faults, so --injector external has no source; use per-gate")
+    if config.soft:
+        noise_deviation(max(p))  # refuses a p that no Gaussian channel has
     if engine != "fast":
+        config.require_hard("the emulator's channel")
         used = [round(value * 2**CHANNEL_RESOLUTION) / 2**CHANNEL_RESOLUTION for value in p]
         if used.count(0) > p.count(0):
             raise InputError(f"the emulator's channel resolves p down to 2^-{CHANNEL_RESOLUTION}; use --engine fast")
@@ -52,7 +57,7 @@ def describe(task: Task, *, with_theory: bool = True) -> Point:
     options = [
         f"{key}={option_text(value)}"
         for key, value in behaviour.items()
-        if key not in shown and getattr(config, key) != config.default(key)
+        if key not in shown and (getattr(config, key) != config.default(key) or key == "step")
     ]
     theory, theory_error = expected_ber(task) if with_theory else (None, None)
     return Point(
@@ -71,4 +76,5 @@ def describe(task: Task, *, with_theory: bool = True) -> Point:
         distance=int(task.graph.encoder.heavy_codeword.sum()) if task.order == "alternate" else None,
         theory=theory,
         theory_error=theory_error,
+        ebn0=to_ebn0(task.p, task.graph.k / task.graph.n),
     )

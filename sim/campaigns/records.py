@@ -33,6 +33,7 @@ class Point:
     distance: int | None
     theory: float | None
     theory_error: float | None
+    ebn0: float | None = None
 
 
 @dataclass(frozen=True)

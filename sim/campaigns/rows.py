@@ -108,6 +108,6 @@ class Dialect:
             value = float(text.replace(self.decimal, "."))
         except ValueError:
             value = math.nan
-        if not 0 <= value < math.inf or (whole and not value.is_integer()):
+        if not (math.isfinite(value) and (value >= 0 or name == "ebn0")) or (whole and not value.is_integer()):
             raise InputError(f"{name} cannot be {cells[name]!r}; restore or delete the row")
         return (int(text) if text.isdecimal() else int(value)) if whole else value

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from itertools import count
@@ -10,6 +10,7 @@ from itertools import count
 from ...codes.catalog import Code
 from ...errors import InputError, ToolError, check_integer, check_paths, check_probability
 from ...files import PathLike
+from ...model.channel import Sweep, error_probabilities
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
 from ...values import check_probabilities
@@ -39,8 +40,8 @@ def ber(
     code: Code,
     config: DecoderConfig = DEFAULT,
     *,
-    p: float | Iterable[float] | str,
-    eps: float | Iterable[float] | str = 0.0,
+    p: Sweep | None = None,
+    eps: Sweep = 0.0,
     order: str = "random",
     max_frames: int = 10_000_000,
     max_errors: int = 0,
@@ -50,6 +51,7 @@ def ber(
     cluster: str | None = None,
     output: PathLike | None = None,
     target_fer: float | None = None,
+    ebn0: Sweep | None = None,
 ) -> list[MeasuredRates]:
     """Measure error rates, with a row of totals for each p and ε. `config.seed` fixes all the counts.
 
@@ -67,6 +69,7 @@ def ber(
         cluster: The address of a Dask scheduler to run on.
         output: A results file to append to.
         target_fer: Run each ε from the highest p down, and end with the first point whose upper bound is below this.
+        ebn0: Eb/N0 in dB, in place of `p`.
 
     >>> [row["frames"] for row in ber("pg:2", p="0.01:0.01:0.03", max_frames=1e4)]
     [10000, 10000, 10000]
@@ -76,7 +79,7 @@ def ber(
     max_frames = check_integer("--max-frames", max_frames, 1)
     max_errors = check_integer("--max-errors", max_errors, 0)
     target = 0 if target_fer is None else check_probability("--target-fer", target_fer)
-    tasks = make_tasks(graph, config, engine, order, check_probabilities("p", p), check_probabilities("ε", eps))
+    tasks = make_tasks(graph, config, engine, order, error_probabilities(graph, p, ebn0), check_probabilities("ε", eps))
     if (engine == "board") != (port is not None) or (port is not None and cluster is not None):
         raise InputError("--engine board and --port DEVICE go together, and take no --cluster")
     points = {task.key: describe(task) for task in tasks}

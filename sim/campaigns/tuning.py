@@ -16,9 +16,11 @@ from typing import NamedTuple, cast
 from ...codes.catalog import Code
 from ...errors import InputError, check_integer, check_probability, warn
 from ...files import PathLike, make_directory, write_file
+from ...hdl.limits import check_buildable
 from ...hdl.manifest import manifest_text
 from ...hdl.project import core_files_in
-from ...model.config import FLIP_BITS, MAX_WEIGHT, DecoderConfig
+from ...model.channel import error_probability, to_ebn0
+from ...model.config import DecoderConfig
 from ...model.design import load_design
 from ..counts import Counts
 from ..engines.fast import run_batch
@@ -27,15 +29,13 @@ from ..engines.task import Task
 from ..results import Tuning
 from .intervals import binomial_interval
 from .points import make_tasks
+from .settings import Settings, tuned_options
 from .workers import Workers, fast_workers
 
 log = logging.getLogger(__name__)
 
-TUNED = ("channel_weight", "momentum", "flip_probability")
-
 _GDBF = DecoderConfig(decoder="gdbf")
 _MIN_FRAMES = 1000
-_LONGEST_MOMENTUM = 8
 _WINNER_SHARE, _DEFAULT_SHARE = 0.22, 0.08
 _P_STEP = 1.05
 
@@ -66,6 +66,7 @@ class _Search:
     def __init__(self, task: Task, pool: Workers, budget: int) -> None:
         self._task, self._pool, self._budget = task, pool, budget
         self._rng, self._trials = Random(task.config.seed), 0
+        self.settings = Settings(task.graph, task.config, self._rng)
         self.spent, self.p, self.tried = 0, task.p, set[DecoderConfig]()
 
     def run(self, configs: list[DecoderConfig], p: float, frames: int, max_errors: int) -> list[Counts]:
@@ -108,7 +109,8 @@ class _Search:
             if self.spent > closing:
                 entrants = list(dict.fromkeys([*entrants, *leaders[:4]]))
             else:
-                variants = (self._vary(leaders[int(min(len(leaders), 6) * self._rng.random() ** 2)]) for _ in range(60))
+                parents = (leaders[int(min(len(leaders), 6) * self._rng.random() ** 2)] for _ in range(60))
+                variants = map(self.settings.near, parents)
                 entrants += [config for config in dict.fromkeys(variants) if config not in seen][:10]
         return leaders
 
@@ -122,41 +124,6 @@ class _Search:
             p = (low * high) ** 0.5
         self.p = low if low > self._task.p or high <= _P_STEP * low else self._task.p
 
-    def _between(self, low: int, high: int) -> int:
-        return low + int(self._rng.random() * (high - low + 1))
-
-    def any_setting(self) -> DecoderConfig:
-        reach = min(2 * round(self._task.graph.edges / self._task.graph.n), MAX_WEIGHT) or 1
-        top = self._between(1, reach)
-        momentum = sorted((self._between(1, top) for _ in range(self._between(0, 5))), reverse=True)
-        return self._with(self._between(0, reach // 2 + 1), momentum, self._between(20, 2**FLIP_BITS))
-
-    def _vary(self, config: DecoderConfig) -> DecoderConfig:
-        weight, momentum = config.channel_weight, list(config.penalties[:-1])
-        steps = round(config.flip_probability * 2**FLIP_BITS)
-        for _ in range(1 + int(3 * self._rng.random() ** 2)):
-            move, sign = self._between(0, 9), 2 * self._between(0, 1) - 1
-            place = self._between(0, max(len(momentum) - 1, 0))
-            if move == 0:
-                weight += sign
-            elif move <= 3:
-                steps += sign * self._between(1, 4)
-            elif move <= 6 and momentum:
-                momentum[place] += sign
-            elif sign < 0 and momentum:
-                del momentum[place]
-            else:
-                momentum.insert(place, momentum[place] if momentum else 1)
-        return self._with(weight, momentum, steps)
-
-    def _with(self, weight: int, momentum: list[int], steps: int) -> DecoderConfig:
-        return replace(
-            self._task.config,
-            channel_weight=min(max(weight, 0), MAX_WEIGHT),
-            momentum=tuple(min(max(mu, 0), MAX_WEIGHT) for mu in momentum[:_LONGEST_MOMENTUM]),
-            flip_probability=min(max(steps, 1), 2**FLIP_BITS) / 2**FLIP_BITS,
-        )
-
 
 def _cautious_rate(counts: Counts, deviations: int = 1) -> float:
     errors = counts.frame_errors + 1
@@ -167,13 +134,14 @@ def tune(
     code: Code,
     config: DecoderConfig = _GDBF,
     *,
-    p: float,
+    p: float | None = None,
     eps: float = 0.0,
     order: str = "random",
     max_frames: int = 100_000_000,
     workers: int | None = None,
     cluster: str | None = None,
     output: PathLike | None = None,
+    ebn0: float | None = None,
 ) -> Tuning:
     """Search gdbf's settings. Returns the best `options` found, with their `fer` and the `default_fer`.
 
@@ -187,29 +155,33 @@ def tune(
         workers: The cores to use; all by default.
         cluster: The address of a Dask scheduler to run on.
         output: A folder for the winner's manifest, NAME.json.
+        ebn0: Eb/N0 in dB, in place of `p`.
 
     >>> sorted(tune("pg:1", p=0.1, max_frames=1000)["options"])
     ['channel_weight', 'flip_probability', 'momentum']
     """
     graph, config = load_design(code, config, usual=_GDBF)
-    if not set(TUNED) <= set(config.traits.options):
+    tuned = tuned_options(config)
+    if not set(tuned) <= set(config.traits.options):
         raise InputError(f"{config.decoder} has no weights or momentum to tune; give --decoder gdbf")
     max_frames = check_integer("--max-frames", max_frames, _MIN_FRAMES)
-    if not 0 < check_probability("p", p) < 0.5:
+    if not 0 < (p := error_probability(graph, p, ebn0)) < 0.5:
         raise InputError(f"tuning needs a p above 0 and below 0.5, not {p}")
     start = time.perf_counter()
     (task,) = make_tasks(graph, config, "fast", order, [float(p)], [check_probability("ε", eps)])
     task = task if task.may_fail else replace(task, order="same")  # the same rates, with nothing to encode
+    if config.lanes:
+        check_buildable(graph, config)  # the manifest describes the folded core
     folder = None if output is None else make_directory(output)
     if folder is not None and (cores := core_files_in(folder, config.name)):
         raise InputError(
             f"{cores[0]} would no longer match the manifest beside it; give -o another folder, "
             "and run `generate` on the manifest that is written there"
         )
-    default = replace(config, **{name: config.default(name) for name in TUNED})
+    default = replace(task.config, **{name: config.default(name) for name in tuned}).for_graph(graph)
     with fast_workers(task, workers, cluster) as pool:
         search = _Search(task, pool, max_frames)
-        leaders = [config, default, *(search.any_setting() for _ in range(60))]
+        leaders = [task.config, default, *(search.settings.any() for _ in range(60))]
         for stage in _STAGES:
             leaders = [*search.stage(list(dict.fromkeys(leaders)), stage)[:10], default]
         best, left = leaders[0], max_frames - search.spent
@@ -228,12 +200,14 @@ def tune(
         warn("measured afresh, the defaults did better than the settings found; keep them, or raise --max-frames")
     elif not clearly_better:
         warn("the settings found are not clearly better than the defaults: the intervals overlap; raise --max-frames")
+    best = replace(best, lanes=config.lanes)
     options = best.to_dict()
     result = {
-        "options": {name: options[name] for name in TUNED},
+        "options": {name: options[name] for name in tuned},
         **rates,
         "clearly_better": clearly_better,
         "p": task.p,
+        "ebn0": to_ebn0(task.p, graph.k / graph.n),
         "eps": config.used_eps(task.threshold),
         "search_p": search.p,
         "settings_tried": len(search.tried),

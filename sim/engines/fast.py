@@ -14,12 +14,16 @@ from ...model.orders import ORDERS
 from ..counts import Counts
 from . import kernel
 from .emit import Program
-from .iteration import Specialization, compile_decoder
+from .iteration import Iteration, Specialization
 from .lanes import LANES, allocate
+from .levels import add_soft_noise, later_digits
 from .state import COUNTED, LISTED, ODD, Rules, State, Tables
 from .task import Task, this_worker
 
 _QUOTA_BITS = 24
+
+#: Levels are drawn for all lanes at once, so free lanes wait until so many can use them.
+_SOFT_LOADS = LANES // 4
 
 
 def _indices(values: ArrayLike) -> NDArray[np.uint32]:
@@ -34,6 +38,22 @@ def _starts(lengths: Sequence[int]) -> NDArray[np.uint32]:
 def _slice_bits(bits: ArrayLike) -> NDArray[np.uint64]:
     """Rows of LANES bits as rows of lanes."""
     return np.packbits(np.asarray(bits, dtype=bool), axis=-1, bitorder="little").view("<u8")
+
+
+@lru_cache(maxsize=64)
+def _compile_decoder(spec: Specialization) -> tuple[Program, dict[str, int]]:
+    """The program, and the addresses of `start` and `iterate`."""
+    rule, program = spec.config.traits.load(__package__), Program()
+    with program.function("start"):
+        if spec.level_cuts:
+            add_soft_noise(Iteration(program, spec))
+        if hasattr(rule, "start"):
+            rule.start(Iteration(program, spec))
+    with program.function("iterate"):
+        iteration = Iteration(program, spec)
+        iteration.prepare_gates()
+        rule.iterate(iteration)
+    return program, program.compile()
 
 
 @lru_cache(maxsize=4)
@@ -77,8 +97,9 @@ def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
         requests=rate > 0,
         traced=traced,
         history_depth=setup.history_depth,
+        level_cuts=task.level_cuts,
     )
-    decoder, addresses = compile_decoder(spec)
+    decoder, addresses = _compile_decoder(spec)
     rules = Rules(
         iterations=config.max_iterations,
         early_stop=config.stops_early,
@@ -89,7 +110,8 @@ def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
         table_kind=0 if setup.table is None else 1 + (setup.table.kind == "changes"),
         select_bits=shared,
         order=ORDERS.index(task.order),
-        p=task.p,
+        p=0.0 if config.soft else task.p,
+        fewest_loads=_SOFT_LOADS if config.soft else 1,
         request_rate=rate * 2 ** max(shared, 0),
     )
     return tables, rules, decoder
@@ -119,6 +141,8 @@ class Lanes:
         self.arrays = {name: allocate(count) for name, count in (self._decoder.private | rows).items()}
         if not on_edges:
             self.arrays["gate_inputs"] = self.arrays["word"]
+        if task.level_cuts:
+            self.arrays["cut_digits"] = later_digits(task.level_cuts)
         if "generators" in self.arrays:
             self.arrays["generators"][:] = rng.integers(2**64, size=self.arrays["generators"].shape, dtype=np.uint64)
         known = self.tables._asdict() | self.arrays
@@ -159,11 +183,14 @@ class Lanes:
         Clean words leave no trace in a decoder that stops early, so these words all have errors. The run of
         clean words that would follow each matters only by its parity, which is drawn directly.
         """
-        clean = self._task.clean_chance
+        clean, rules = self._task.clean_chance, self.rules
+        if self._task.config.soft and clean > 0.01:
+            self.rules = rules._replace(p=1e-300)  # soft noise may leave a word clean, and this adds exactly one error
         for _ in range(self._task.history_words):
             self.assign(LANES)
             self.finish(never_clean=clean > 0)
             self._swap_codewords(clean / (1 + clean))
+        self.rules = rules
 
     @property
     def counts(self) -> Counts:

@@ -1,16 +1,18 @@
 """What a decoder's file in the kernel builds on: a loop over the variables, and the gates with their faults."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 from ...model.config import DecoderConfig
-from .emit import ONE, ZERO, Index, LaneBits, Program
+from .emit import ONE, ZERO, Index, LaneBits, Program, Rows
 from .state import BUSY, LOADED
 
 
 class Specialization(NamedTuple):
-    """All that the emitted code depends on. `degrees` has each variable degree, ascending, with its count."""
+    """All that the emitted code depends on. `degrees` has each variable degree, ascending, with its count.
+
+    `level_cuts` are those of the channel, if the code is to draw soft input.
+    """
 
     config: DecoderConfig
     degrees: tuple[tuple[int, int], ...]
@@ -18,6 +20,7 @@ class Specialization(NamedTuple):
     requests: bool
     history_depth: int
     traced: bool
+    level_cuts: tuple[int, ...] = ()
 
 
 class Variable(NamedTuple):
@@ -44,6 +47,14 @@ class Iteration:
 
     def received(self, v: Variable) -> LaneBits:
         return self.program.rows("received")[v.row]
+
+    def level_rows(self) -> Rows:
+        """The digits of each variable's level, one variable after the other."""
+        return self.program.rows("levels", self.n * (self.config.soft_bits - 1))
+
+    def level(self, v: Variable) -> list[LaneBits]:
+        digits = self.config.soft_bits - 1
+        return [self.level_rows()[v.row * digits + i] for i in range(digits)]
 
     def variables(self) -> Iterator[Variable]:
         """Emits a loop for each degree."""
@@ -116,7 +127,7 @@ class Iteration:
             with program.if_any(winners & ~held[unused]):
                 draws = ZERO  # The probability is built up from its lowest binary digit.
                 for i in range(scale.bit_length() - 1):
-                    draws = draws | self._random() if limit >> i & 1 else draws & self._random()
+                    draws = draws | self.random() if limit >> i & 1 else draws & self.random()
                 held[allowed], held[unused] = draws, ONE
             held[unused] &= ~winners
             if self.spec.traced:
@@ -125,7 +136,7 @@ class Iteration:
 
         return choose
 
-    def _random(self) -> LaneBits:
+    def random(self) -> LaneBits:
         """An SFC64 generator in each 64-bit word."""
         state = self.program.rows("generators", 4)
         a, b, c, counter = (state[i] for i in range(4))
@@ -145,17 +156,3 @@ class Iteration:
             changes.append((before ^ bit) & self.active)
             history[row + age * stride], bit = before ^ changes[-1], before
         return changes[0] if changes else ZERO
-
-
-@lru_cache(maxsize=64)
-def compile_decoder(spec: Specialization) -> tuple[Program, dict[str, int]]:
-    """The program, and the addresses of `start` and `iterate`."""
-    rule, program = spec.config.traits.load(__package__), Program()
-    with program.function("start"):
-        if hasattr(rule, "start"):
-            rule.start(Iteration(program, spec))
-    with program.function("iterate"):
-        iteration = Iteration(program, spec)
-        iteration.prepare_gates()
-        rule.iterate(iteration)
-    return program, program.compile()

@@ -87,7 +87,10 @@ def run_passes(t: Tables, rules: Rules, s: State, rng: Any, never_clean: bool, p
     """Run until every lane has decoded its quota of words, and return True; or stop after `passes`."""
     for _ in range(passes):
         busy = load(s.masks, BUSY)
-        loaded = borrow = ~busy & at_least(s.quota, len(s.quota), 1)
+        loaded = ~busy & at_least(s.quota, len(s.quota), 1)
+        if rules.fewest_loads > 1 and count_set(loaded) < min(rules.fewest_loads, count_set(busy) // 3):
+            loaded = splat(False)
+        borrow = loaded
         for i in range(len(s.quota)):
             store(s.quota, i, load(s.quota, i) ^ borrow)
             borrow &= load(s.quota, i)

@@ -60,7 +60,7 @@ def add(a: Number, b: Number) -> list[LaneBits]:
 def compare(a: Number, b: Number) -> tuple[LaneBits, LaneBits]:
     """a > b, and a ≥ b."""
     greater = unequal = ZERO
-    for x, y in zip(a, b, strict=True):
+    for x, y in zip_longest(a, b, fillvalue=ZERO):
         differ = x ^ y
         greater, unequal = differ.select(x, greater), unequal | differ
     return greater, greater | ~unequal

@@ -43,6 +43,7 @@ class Rules(NamedTuple):
     order: int
     p: float
     request_rate: float  # per draw
+    fewest_loads: int = 1  # free lanes wait until so many want a word, unless few are busy
     weight: int = -1  # of the error pattern in each counted word, in place of the channel
     enumerated: bool = False
     cycle_bits: int = 0  # one word in 2^cycle_bits is counted, and the others set the history before it

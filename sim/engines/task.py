@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ...codes.graph import TannerGraph
+from ...model.channel import level_cuts
 from ...model.config import DecoderConfig
 
 ENGINES = ("fast", "rtl", "board")
@@ -55,6 +56,11 @@ class Task:
         """The largest chance that a gate gets a request."""
         entries = self.config.fault_setup(self.graph).table_entries().values()
         return float(max((int(entry.max()) for entry in entries), default=self.threshold) / 2**self.config.resolution)
+
+    @cached_property
+    def level_cuts(self) -> tuple[int, ...]:
+        """Of the channel, for soft input."""
+        return tuple(level_cuts(self.p, self.config.soft_bits, self.config.step)) if self.config.soft else ()
 
     @property
     def may_fail(self) -> bool:

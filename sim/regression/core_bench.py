@@ -17,7 +17,7 @@ from ...fault_injection.gates import HISTORY_SYNDROME, HISTORY_WORD
 from ...hdl.timing import Work
 from ...hdl.units import Side, Unit
 from ...model.golden import Decoded, GoldenDecoder
-from ...model.stimulus import encoded, status_bits, threshold_for
+from ...model.stimulus import as_golden_input, encoded, status_bits, threshold_for
 from .job import Findings, Job, differences, share
 from .monitor import Monitor
 from .scenarios import Scenario, packets, plan, stimulus
@@ -116,9 +116,11 @@ class Bench:
         expected = [encoded(self.graph, word) for word in words] if unit.encodes else []
         if unit.decodes:
             received = np.array([right.word for right in expected]) ^ noise if unit.encodes else words
-            expected = [self.golden.decode(word, threshold=threshold, requests=given) for word in received]
+            inputs = [as_golden_input(word, self.config) for word in received]
+            expected = [self.golden.decode(word, threshold=threshold, requests=given) for word in inputs]
         self._set_threshold(threshold)
-        self.monitor.begin(for_core, iter(self._as_beats(noise, Unit(self.graph, self.config).input)))
+        channel = self._as_beats(noise, Unit(self.graph, self.config).input) if unit.role == "chain" else ()
+        self.monitor.begin(for_core, iter(channel))
         sent, first = packets(unit, len(words), self.scenario.wrong_lengths, self.rng), 0
         for whole, extra in sent:
             self._send(words[first : first + whole], extra)

@@ -85,7 +85,7 @@ def verify(
     kept = None if output is None else make_directory(output)
     designs = _emulator(graph, config) if emulated else _modules(graph, config, rtl, replaying=stored is not None)
     # The decoder gets half of the words, and any encoder and chain share the rest.
-    counts = [frames] if len(designs) == 1 else [frames - frames // 2, *share(frames // 2, 2)]
+    counts = [frames] if len(designs) == 1 else [frames - frames // 2, *share(frames // 2, len(designs) - 1)]
     with tempfile.TemporaryDirectory(prefix="majlogic-") as folder:
         runs = []
         for design, count in zip(designs, counts, strict=True):
@@ -112,7 +112,7 @@ def _modules(graph: TannerGraph, config: DecoderConfig, rtl: PathLike | None, *,
         _Design(unit, unit.name, find_verilog(unit, rtl, for_proof=replaying), list(unit.ports), bench)
         for unit in units(graph, config)[: 1 if replaying else None]
     ]
-    if len(designs) > 1:
+    if len(designs) > 1 and not config.soft:  # an encoder's bits are no input for a soft decoder
         chain = Unit(graph, config, encodes=True)
         verilog = "\n".join([*dict.fromkeys(design.verilog for design in designs), export(Chain(chain), chain.name)])
         designs.append(_Design(chain, chain.name, verilog, list(chain_ports(chain)), bench))

@@ -56,6 +56,7 @@ def prove(
     gate_faults = check_integer("--gate-faults", gate_faults, 0, graph.edges)
     if not isinstance(timeout, int | float) or not timeout >= 0:
         raise InputError(f"--timeout must be 0 or more seconds, not {timeout}")
+    config.require_hard("a proof")
     if config.lanes:
         raise InputError(
             "a folded core takes too many clocks to unroll; drop --lanes, to prove the parallel core of the same rule"

@@ -11,7 +11,7 @@ from support import ROOT
 from majlogic.cli.options import DESIGN
 from majlogic.codes.formats import FORMATS
 from majlogic.hdl import DecoderConfig
-from majlogic.model.config import option_text
+from majlogic.model.options import option_text
 
 TABLE = f"table:{ROOT}/examples/changes.table"
 

@@ -37,7 +37,7 @@ def test_only_workers_with_the_same_source_are_trusted(cli, start):
     while not (Path("s.json").exists() and Path("s.json").read_text().endswith("}")) and time.monotonic() < deadline:
         time.sleep(0.1)
     address = json.loads(Path("s.json").read_text())["address"]
-    doubled = altered_copy("doubled", "sim/engines/fast.py", "p=task.p", "p=2 * task.p")
+    doubled = altered_copy("doubled", "sim/engines/fast.py", "else task.p", "else 2 * task.p")
     for path, message in ((doubled, "a different copy of majlogic"), ("none", "lacks the package majlogic"), ("", "")):
         worker = start("worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", ".", path=path)
         result = cli(*SWEEP, "--cluster", address, "-o", "r.csv")

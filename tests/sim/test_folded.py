@@ -12,7 +12,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ICARUS, altered_copy, configs, quasi_cyclic_graphs
+from support import ICARUS, altered_copy, configs, quasi_cyclic_graphs, soft_configs
 
 import majlogic
 from majlogic import DecoderConfig, GoldenDecoder, InputError, ber, decode, generate, load_code, verify
@@ -21,7 +21,7 @@ from majlogic.codes.words import from_int, to_int
 from majlogic.hdl.axis import AxisCore
 from majlogic.hdl.timing import Work
 from majlogic.hdl.units import Unit
-from majlogic.model.stimulus import encoded, noisy_words, status_bits
+from majlogic.model.stimulus import as_golden_input, encoded, noisy_words, status_bits
 
 GDBF = {"decoder": "gdbf", "iterations": 4}
 FOLDING = configs().filter(lambda config: config.traits.folds)
@@ -82,13 +82,14 @@ def check_unit(unit, words, expected, threshold=0):
     assert np.diff(starts).tolist() == [unit.timing.clocks(Work(r.iterations, r.visits)) for r in expected[:-1]]
 
 
-@settings(max_examples=30)
-@given(folded())
+@settings(max_examples=40)
+@given(folded(FOLDING | soft_configs()))
 def test_any_folded_decoder_gives_the_golden_models_words_in_its_clocks(design):
     graph, config = design
     words = noisy_words(graph, config, "random", 7, np.random.default_rng(0))
     golden, threshold = GoldenDecoder(graph, config), 9000 * config.faulty
-    check_unit(Unit(graph, config), words, [golden.decode(word, threshold=threshold) for word in words], threshold)
+    expected = [golden.decode(as_golden_input(word, config), threshold=threshold) for word in words]
+    check_unit(Unit(graph, config), words, expected, threshold)
 
 
 @settings(max_examples=25)

@@ -1,0 +1,102 @@
+"""The channel and the quantizer, which lie outside the core.
+
+The channel sends 0 as +1 and 1 as -1, and adds Gaussian noise. p is the probability that a sign comes out wrong.
+"""
+
+import math
+from collections.abc import Iterable
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..codes.graph import Bits, TannerGraph
+from ..codes.words import as_words
+from ..errors import InputError
+from ..values import check_decibels, check_probabilities
+from .config import DecoderConfig
+
+Quantized = NDArray[np.int8]
+Sweep = float | Iterable[float] | str
+
+
+def _tail(deviations: float) -> float:
+    """The Q function, with all its digits far out."""
+    return math.erfc(deviations / math.sqrt(2)) / 2
+
+
+def noise_deviation(p: float) -> float:
+    if p >= 0.5:
+        raise InputError(f"Gaussian noise inverts less than half of the bits, so soft input needs p below 0.5, not {p}")
+    return -1 / NormalDist().inv_cdf(p) if p else 0.0
+
+
+def to_ebn0(p: float, rate: float) -> float | None:
+    """Eb/N0 in dB. None where no Gaussian channel has this p."""
+    if not 0 < p < 0.5 or not rate:
+        return None
+    return round(-10 * math.log10(2 * rate * noise_deviation(p) ** 2), 9) + 0.0
+
+
+def error_probabilities(graph: TannerGraph | None, p: Sweep | None, ebn0: Sweep | None) -> list[float]:
+    """The channel's p for each point, from either way to give it."""
+    if (p is None) == (ebn0 is None):
+        raise InputError("give the channel either by -p or by --ebn0")
+    if ebn0 is None:
+        return check_probabilities("p", p)
+    if graph is None or not graph.k:
+        raise InputError("--ebn0 needs the rate of a code that carries a message; give -p")
+    return [_tail(math.sqrt(2 * graph.k / graph.n * 10 ** (decibels / 10))) for decibels in check_decibels(ebn0)]
+
+
+def error_probability(graph: TannerGraph, p: float | None, ebn0: float | None) -> float:
+    if len(all_p := error_probabilities(graph, p, ebn0)) > 1:
+        raise InputError(f"give one value of -p or --ebn0, not {len(all_p)}")
+    return all_p[0]
+
+
+def level_cuts(p: float, bits: int, step: float) -> list[int]:
+    """For each q but the lowest, the chance that a sent 0 arrives below it, as a share of 2^64."""
+    deviation, cuts = noise_deviation(p), []
+    for q in range(1 - 2 ** (bits - 1), 2 ** (bits - 1)):
+        distance = q * step - 1
+        beyond = round(_tail(abs(distance) / deviation) * 2**64) if deviation else 2**63 * (distance == 0)
+        cuts.append(min(2**64 - beyond if distance > 0 else beyond, 2**64 - 1))
+    return cuts
+
+
+def quantize(values: ArrayLike, n: int, bits: int, step: float) -> Quantized:
+    """q = ⌊y / step⌋, clipped, for one row of `n` real values or a matrix of such rows."""
+    try:
+        rows = np.atleast_2d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"soft words must be rows of {n} real numbers ({error})") from None
+    if rows.ndim != 2 or rows.shape[1] != n:
+        raise InputError(f"soft words must be rows of {n} real numbers; got shape {rows.shape}")
+    if np.isnan(rows).any():
+        word, variable = np.argwhere(np.isnan(rows))[0]
+        raise InputError(f"word {word}, variable {variable} is NaN; give 0 for a value that is not known")
+    return np.asarray(np.clip(np.floor(rows / step), -(2 ** (bits - 1)), 2 ** (bits - 1) - 1), dtype=np.int8)
+
+
+def sign_and_level(q: Quantized) -> tuple[Bits, Quantized]:
+    return (q < 0).astype(np.uint8), np.where(q < 0, -1 - q, q).astype(np.int8)
+
+
+def received_words(words: ArrayLike, n: int, config: DecoderConfig) -> tuple[Bits, Quantized]:
+    """The bit and the level of each variable, with a row for each word. Soft words are real values."""
+    if config.soft:
+        return sign_and_level(quantize(words, n, config.soft_bits, config.step))
+    bits = as_words(words, n)
+    return bits, np.zeros(bits.shape, dtype=np.int8)
+
+
+def to_fields(q: Quantized, bits: int) -> Bits:
+    """As a core takes them: `bits` bits of two's complement for each variable, the lowest first."""
+    return (q[..., None] >> np.arange(bits) & 1).reshape(*q.shape[:-1], -1).astype(np.uint8)
+
+
+def from_fields(fields: Bits, bits: int, step: float) -> NDArray[np.float64]:
+    """The middle of each field's level, as a real value."""
+    weights = [1 << i for i in range(bits - 1)] + [-(1 << bits - 1)]
+    return np.asarray((fields.reshape(*fields.shape[:-1], -1, bits) @ np.array(weights) + 0.5) * step)
