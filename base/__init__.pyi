@@ -18,13 +18,14 @@ from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .fault_injection import FaultTable, read_fault_table
 from .hdl import AxisDecoder, Decoder, generate, read_manifest, to_verilog
 from .model import Decoded, DecoderConfig, GoldenDecoder, decode
-from .sim import CampaignStopped, ber, floor, read_results, tune, verify
+from .sim import CampaignStopped, DecodedArray, ber, decode_array, floor, read_results, tune, verify
 from .synth import FitError, build_bitstream, list_boards, prove, synthesize
 
 __all__ = [
     "AxisDecoder",
     "CampaignStopped",
     "Decoded",
+    "DecodedArray",
     "Decoder",
     "DecoderConfig",
     "FaultTable",
@@ -41,6 +42,7 @@ __all__ = [
     "convert",
     "corollary1",
     "decode",
+    "decode_array",
     "encode",
     "expansion",
     "figures",

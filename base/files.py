@@ -45,7 +45,12 @@ def text_encoding(data: bytes) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    text = data.decode(text_encoding(data), errors="replace").removeprefix("\ufeff")
+    return plain_text(data.decode(text_encoding(data), errors="replace"))
+
+
+def plain_text(text: str) -> str:
+    """Without a byte-order mark, and with one kind of line ending."""
+    text = text.removeprefix("\ufeff")
     # Bytes 0x96 and 0x97 are no text in Latin-1, but dashes in the Windows code page that it stands in for.
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x96", "\u2013").replace("\x97", "\u2014")
 

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from majlogic import load_code
 
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
 PLAIN_GDBF = {"decoder": "gdbf", "momentum": 0, "flip_probability": 1}
 
 #: For `synthesize`: a clock is the median of three placements.

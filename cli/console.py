@@ -8,19 +8,23 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 _PROGRESS_SECONDS = 2
 _HEARTBEAT_SECONDS = 15
 
 
 class Outcome(NamedTuple):
-    """`value` is printed with --json, and `text` without. `error` follows a partial result."""
+    """`value` is printed with --json, and `text` without. `error` follows a partial result.
+
+    An output that may be too long to hold is `spooled` in an open file, which is printed in place of both.
+    """
 
     value: Any
     text: str
     status: int = 0
     error: str = ""
+    spooled: BinaryIO | None = None
 
 
 def printable(text: str) -> str:

@@ -1,8 +1,10 @@
 """From the arguments to an exit status: 0 success, 1 a failed check, 2 bad input or a missing tool, 3 undecided."""
 
 import importlib
+import io
 import json
 import os
+import shutil
 import sys
 from collections.abc import Sequence
 
@@ -41,7 +43,7 @@ def _run(words: list[str]) -> int:
                 outcome: Outcome = getattr(commands, f"run_{args.command}")(args)
         except MajlogicError as error:
             return _fail(str(error), error.exit_status)
-        print(json.dumps(outcome.value, allow_nan=False) if args.json else outcome.text, flush=True)
+        _print(outcome, as_json=args.json)
         return _fail(outcome.error, outcome.status) if outcome.error else outcome.status
     except KeyboardInterrupt:
         kept = f"; finished batches are in {args.output}" if args.command in ("ber", "floor") and args.output else ""
@@ -56,6 +58,16 @@ def _run(words: list[str]) -> int:
         return _fail(f"{error}; check the disk and your rights to it", 2)
     except ModuleNotFoundError as error:
         return _fail(f"the package {error.name} is missing; reinstall majlogic with its dependencies", 2)
+
+
+def _print(outcome: Outcome, *, as_json: bool) -> None:
+    if outcome.spooled is None:
+        print(json.dumps(outcome.value, allow_nan=False) if as_json else outcome.text)
+    else:
+        outcome.spooled.seek(0)
+        with io.TextIOWrapper(outcome.spooled, "utf-8") as text:
+            shutil.copyfileobj(text, sys.stdout)
+    sys.stdout.flush()
 
 
 def _fail(message: str, status: int) -> int:

@@ -63,7 +63,7 @@ def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
         "code",
         metavar="CODE",
         nargs=nargs,
-        help="a matrix file, a core's NAME.json, or a name such as pg:3 or qc:4,36,256",
+        help="a matrix file, a core's NAME.json, or a name such as wifi:648,1/2; `majlogic info` lists them",
     )
     parser.add_argument("--message-bits", type=whole, metavar="K", help="shorten the code to K message bits")
     group = parser.add_argument_group("reading a matrix file")
@@ -76,6 +76,19 @@ def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     group.add_argument("--variable", metavar="NAME", help="the variable or sheet that holds H")
     group.add_argument(
         "--orientation", metavar="rows-first|columns-first", help="whether the file lists checks or variables first"
+    )
+
+
+def add_word_files(parser: argparse.ArgumentParser, usual: str) -> None:
+    add = parser.add_argument_group("files of words").add_argument
+    add("--word-format", metavar="FORM", help=f"lines, hex, packed, bytes, llr or npy (default: {usual})")
+    add("--msb-first", action="store_true", help="in hex and packed words, variable 0 is the highest bit")
+    add("--invert-sign", action="store_true", help="a positive real value means 1, not a negative one")
+    add("-o", "--output", metavar="FILE", help="write the words here, in place of printing them")
+    add(
+        "--output-format",
+        metavar="FORM",
+        help="lines, hex, packed, bytes or npy (default: lines, but for a FILE that ends in .hex or .npy)",
     )
 
 

@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from ..values import listed, number, whole
-from .options import add_campaign, add_code, add_degrees, add_design, add_ebn0, add_folder, add_sweep
+from .options import add_campaign, add_code, add_degrees, add_design, add_ebn0, add_folder, add_sweep, add_word_files
 
 
 class _Parser(argparse.ArgumentParser):
@@ -60,29 +60,45 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_code_commands(commands: Any) -> None:
     p = _command(
-        commands, "info", "code", "show a code's size, rank, girth and degrees", "info pg:3", "info base.txt --lift 54"
-    )
-    add_code(p)
-
-    p = _command(commands, "convert", "code", "write a code in another format", "convert peg:1008,3,6 H.alist")
-    add_code(p)
-    p.add_argument("out", metavar="OUT", help="a file that ends in .alist, .mtx, .npz or .csv")
+        commands, "info", "code", "show a code's size, rank, girth and degrees, or list the names of codes",
+        "info", "info wifi:648,1/2", "info base.txt --lift 54",
+    )  # fmt: skip
+    add_code(p, "?")
 
     p = _command(
-        commands, "encode", "code", "turn messages into codewords", "encode pg:3 --message-bits 32 messages.txt"
-    )
+        commands, "convert", "code", "write a code in another format",
+        "convert peg:1008,3,6 H.alist", "convert ccsds:128 G.csv --generator",
+    )  # fmt: skip
     add_code(p)
-    p.add_argument("messages", metavar="MESSAGES", help="a line of k 0s and 1s for each message")
+    p.add_argument("out", metavar="OUT", help="a file that ends in .alist, .mtx, .npz or .csv")
+    p.add_argument("--generator", action="store_true", help="write the systematic generator matrix in place of H")
 
-    p = _command(commands, "decode", "code", "run the golden model on words", "decode pg:2 --eps 0.01 words.txt")
+    p = _command(
+        commands, "encode", "word", "turn messages into codewords",
+        "encode pg:3 --message-bits 32 messages.txt",
+        "encode ccsds:128 data.bin --word-format packed --output-format hex -o words.mem",
+    )  # fmt: skip
+    add_code(p)
+    p.add_argument("messages", metavar="MESSAGES", help="a file of messages, by default a line of k 0s and 1s each")
+    add_word_files(p, "lines")
+
+    p = _command(
+        commands, "decode", "word", "decode a file of words",
+        "decode pg:2 --eps 0.01 words.txt",
+        "decode wifi:648,1/2 values.txt --decoder gdbf --faults none --soft-bits 4 --engine fast -o words.npy",
+    )  # fmt: skip
     add_code(p)
     # Not nargs="?", with which argparse would not find it after an option.
     p.add_argument(
-        "words_file", metavar="WORDS", help="a line of 0s and 1s for each word, variable 0 first"
+        "words_file", metavar="WORDS", help="a file of words, by default a line of 0s and 1s each, variable 0 first"
     ).required = False
+    p.add_argument(
+        "--engine", default="golden", metavar="golden|fast", help="the bit-exact model or the kernel (default: golden)"
+    )
     p.add_argument("--replay", metavar="FILE", help="in place of WORDS, a counterexample from `prove` or `floor`")
     p.add_argument("--eps", type=number, metavar="X", help="the gate failure probability (default: 0)")
     p.add_argument("--requests", metavar="FILE", help="for --injector external: a line of E bits for each iteration")
+    add_word_files(p, "lines, and llr for soft input")
     add_design(p)
 
 

@@ -4,7 +4,7 @@ from ..errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .catalog import encode, info, load_code
 from .formats.writers import convert
 from .graph import TannerGraph
-from .words import read_words
+from .word_files import read_words
 
 __all__ = [
     "InputError",

@@ -1,50 +1,23 @@
 """From whatever stands for a code, a name, a file or a matrix, to its Tanner graph."""
 
 import os
-import re
 import reprlib
 from collections import Counter
-from collections.abc import Callable
 from typing import Any, TypedDict
 
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
-from .circulants import circulant_size, quasi_cyclic
-from .constructions import array_code, progressive_edge_growth, tanner155
+from .circulants import circulant_size
 from .formats import read_code
-from .geometry import affine_plane, euclidean_plane, projective_plane
 from .graph import Bits, Indices, TannerGraph
-from .latin import orthogonal_latin_squares
 from .manifests import is_manifest, open_manifest
+from .names import FAMILIES, build_named, is_code_name
 from .systematic import message_if_quick, shorten, systematic_encoder
 from .words import as_words
 
 #: A TannerGraph, a name such as "pg:3", the path of a matrix or a manifest, or a NumPy or SciPy matrix.
 Code = Any
-
-_FAMILIES: dict[str, tuple[Callable[..., TannerGraph], str, tuple[int, ...]]] = {
-    "pg": (projective_plane, "pg:S", (1,)),
-    "ag": (affine_plane, "ag:S", (1,)),
-    "eg": (euclidean_plane, "eg:S", (1,)),
-    "tanner155": (tanner155, "tanner155", (0,)),
-    "array": (array_code, "array:Q,G,R", (3,)),
-    "peg": (progressive_edge_growth, "peg:N,G,R[,SEED]", (3, 4)),
-    "ols": (orthogonal_latin_squares, "ols:K,G", (2,)),
-    "qc": (quasi_cyclic, "qc:ROWS,COLUMNS,Z[,G[,SEED]]", (3, 4, 5)),
-}
-
-
-# A file of such a name was read before the family existed.
-_LATER_FAMILIES = ("ols", "qc")
-
-
-def is_code_name(text: str) -> bool:
-    """A well-formed name wins over a file of that name; write ./NAME for the file."""
-    family = text.partition(":")[0].lower()
-    if family in _LATER_FAMILIES and ":" not in text:
-        return not os.path.lexists(text)
-    return family in _FAMILIES and (bool(re.fullmatch(r"\w+(:[\d,]+)?", text)) or not os.path.lexists(text))
 
 
 def names_a_manifest(code: Code) -> bool:
@@ -83,7 +56,7 @@ def load_code(
             pass
     if isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code)):
         if isinstance(code, str) and not os.path.lexists(code):
-            names = ", ".join(usage for _, usage, _ in _FAMILIES.values())
+            names = ", ".join(family.usage for family in FAMILIES.values())
             raise InputError(f"{code!r} is neither a file nor a code name; the names are {names}")
         return read_code(code, format=format, lift=lift, variable=variable, orientation=orientation)
     if any(option is not None for option in (format, lift, variable, orientation)):
@@ -94,12 +67,7 @@ def load_code(
         if not hasattr(code, "shape") and not isinstance(code, list | tuple):
             raise InputError(f"a code is a name, a path, a matrix or a TannerGraph, not {reprlib.repr(code)}")
         return TannerGraph.from_matrix(code)
-    family, _, arguments = code.partition(":")
-    build, usage, counts = _FAMILIES[family.lower()]
-    numbers = arguments.split(",") if arguments else []
-    if len(numbers) not in counts or not all(re.fullmatch(r"[0-9]{1,18}", number) for number in numbers):
-        raise InputError(f"{code!r} is not a code name; write {usage}, with whole numbers")
-    return build(*map(int, numbers))
+    return build_named(code)
 
 
 def encode(code: Code, messages: ArrayLike) -> Bits:

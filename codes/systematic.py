@@ -6,6 +6,7 @@ Going from the last column of H to the first, each one that is independent of th
 from functools import lru_cache
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from ..errors import InputError, check_choice, check_integer
 from .elimination import independent_columns
@@ -15,6 +16,9 @@ from .graph import Indices, TannerGraph
 #: Bits of H that may be left for dense elimination: at most, and where the positions are only a remark.
 MAX_DENSE_BITS = 1 << 32
 _QUICK_DENSE_BITS = 1 << 29
+
+_MAX_GENERATOR_BITS = 1 << 26
+_GENERATOR_ROWS_AT_ONCE = 512
 
 
 def _peel(graph: TannerGraph) -> tuple[list[int], list[int], int]:
@@ -65,6 +69,19 @@ def delivered_bits(graph: TannerGraph, deliver: str) -> Indices:
 @lru_cache(maxsize=8)
 def systematic_encoder(graph: TannerGraph) -> Encoder:
     return Encoder(graph.checks, graph.variables, require_message(graph).tolist())
+
+
+def generator_matrix(graph: TannerGraph) -> csr_array:
+    """Row i is the codeword of the message that has only bit i set."""
+    k = len(require_message(graph))
+    if k * (graph.n - k) > _MAX_GENERATOR_BITS:
+        raise InputError(
+            f"the generator matrix would have a dense part of {k:,} × {graph.n - k:,} bits, above the limit of "
+            f"{_MAX_GENERATOR_BITS:,}; `majlogic encode` needs no such matrix"
+        )
+    starts = range(0, k, _GENERATOR_ROWS_AT_ONCE)
+    messages = (np.eye(min(_GENERATOR_ROWS_AT_ONCE, k - start), k, start, dtype=np.uint8) for start in starts)
+    return vstack([csr_array(systematic_encoder(graph).encode(rows)) for rows in messages], format="csr")
 
 
 def shorten(graph: TannerGraph, message_bits: int) -> TannerGraph:

@@ -17,6 +17,7 @@ _ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*(np\.array\()?(?=\[)")
 _OPENING = re.compile(r"\s*\[[][\d\s.,;+-]*")
 # C's and MATLAB's. The former must open a line or follow a blank, unlike the /* of a path in a comment.
 _BLOCK_COMMENT = re.compile(r"(?<![^\s{,;])/\*.*?\*/|^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", re.DOTALL | re.MULTILINE)
+_BLOCK_OPENING = re.compile(r"(?<![^\s{,;])/\*|^[ \t]*%\{[ \t]*$", re.MULTILINE)
 _TIDY = str.maketrans({"\ufeff": None, "\x1a": None, **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")})
 QUOTES = str.maketrans("", "", "\"'")
 _BRACKETS = str.maketrans("[](){}", "      ")
@@ -49,14 +50,27 @@ def strip_comments(text: str) -> str:
     return "\n".join(_COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))
 
 
-def split_lines(text: str) -> list[Line]:
+def has_open_comment(text: str) -> bool:
+    """Whether a block comment begins in the text, and does not end there."""
+    return ("/*" in text or "%{" in text) and bool(_BLOCK_OPENING.search(_BLOCK_COMMENT.sub("", text)))
+
+
+def opens_brackets(text: str) -> bool:
+    """Whether `split_lines` takes what follows as the inside of a MATLAB or Python literal."""
+    if "[" not in text:
+        return False
+    lines = strip_comments(text).translate(QUOTES).split("\n")
+    return any(_ASSIGNMENT.match(line) or _OPENING.fullmatch(line) for line in lines)
+
+
+def split_lines(text: str, first_line: int = 1, *, bracketed: bool = False) -> list[Line]:
     """The cells of each line that has any, for files whose rows have a known length.
 
-    Brackets and quotes are dropped, so a matrix, whose shape they may tell, is read by `formats.table`.
+    Brackets and quotes are dropped, so a matrix, whose shape they may tell, is read by `formats.table`. For a later
+    part of a file, `bracketed` says that an earlier part has opened brackets.
     """
     lines = []
-    bracketed = False
-    for number, raw in enumerate(strip_comments(text).translate(QUOTES).split("\n"), 1):
+    for number, raw in enumerate(strip_comments(text).translate(QUOTES).split("\n"), first_line):
         content, assigned = _ASSIGNMENT.subn("", raw)
         bracketed = bracketed or bool(assigned) or bool(_OPENING.fullmatch(content))
         # Inside MATLAB's or Python's brackets, one line may hold several rows.

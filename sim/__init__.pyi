@@ -1,3 +1,4 @@
+from .arrays import DecodedArray, decode_array
 from .campaigns.error_floor import floor
 from .campaigns.results import read_results
 from .campaigns.sweep import CampaignStopped, ber
@@ -8,9 +9,11 @@ from .regression.runner import verify
 __all__ = [
     "CampaignStopped",
     "Decoded",
+    "DecodedArray",
     "GoldenDecoder",
     "ber",
     "decode",
+    "decode_array",
     "floor",
     "generate",
     "prove",

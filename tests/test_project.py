@@ -70,6 +70,7 @@ def test_the_manual_covers_every_option_register_and_column():
     ("example", "expected"),
     [
         ("amaranth_design.py", "2 upsets leave 0 wrong bits"),
+        ("burst_errors.py", "burst of 12 bits"),
         ("sweep_and_plot.py", "wrote majlogic-out/sweep.png"),
         pytest.param("scrubbed_ram.py", "2 of 2 tests passed", marks=pytest.mark.icarus),
         pytest.param("own_cocotb_test.py", "1 of 1 tests passed", marks=pytest.mark.icarus),

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis import analyze
-from ...codes import TannerGraph, load_code
-from ...codes.constructions import lift
+from ...codes import load_code
 from ...errors import MajlogicWarning
 from ...model.config import DecoderConfig
 from ...model.traits import DECODERS
@@ -17,22 +16,6 @@ from .drawing import COLOURS, MARKERS, P_LABEL, Figure, column, key, new_figure,
 
 _PLAIN_GDBF = DecoderConfig(decoder="gdbf", momentum=(0,), flip_probability=1, iterations=100)
 _DECODERS = {**{name: DecoderConfig(decoder=name) for name in DECODERS}, "plain GDBF, 100 iterations": _PLAIN_GDBF}
-
-# For each block row of the 802.11n code of length 648 and rate 1/2, the shift in each block column that has one.
-_WIFI_SHIFTS = [
-    {0: 0, 4: 0, 5: 0, 8: 0, 11: 0, 12: 1, 13: 0},
-    {0: 22, 1: 0, 4: 17, 6: 0, 7: 0, 8: 12, 13: 0, 14: 0},
-    {0: 6, 2: 0, 4: 10, 8: 24, 10: 0, 14: 0, 15: 0},
-    {0: 2, 3: 0, 4: 20, 8: 25, 9: 0, 15: 0, 16: 0},
-    {0: 23, 4: 3, 8: 0, 10: 9, 11: 11, 16: 0, 17: 0},
-    {0: 24, 2: 23, 3: 1, 4: 17, 6: 3, 8: 10, 17: 0, 18: 0},
-    {0: 25, 4: 8, 8: 7, 9: 18, 12: 0, 18: 0, 19: 0},
-    {0: 13, 1: 24, 4: 0, 6: 8, 8: 6, 19: 0, 20: 0},
-    {0: 7, 1: 20, 3: 16, 4: 22, 5: 10, 8: 23, 20: 0, 21: 0},
-    {0: 11, 4: 19, 8: 13, 10: 3, 11: 17, 21: 0, 22: 0},
-    {0: 25, 2: 8, 4: 23, 5: 18, 7: 14, 8: 9, 22: 0, 23: 0},
-    {0: 3, 4: 16, 7: 2, 8: 25, 9: 5, 12: 1, 23: 0},
-]
 
 
 def codeword_orders(max_frames: int) -> Figure:
@@ -68,13 +51,12 @@ def codeword_orders(max_frames: int) -> Figure:
     return figure
 
 
-def wifi648() -> TannerGraph:
-    return lift([[[row[j]] if j in row else [] for j in range(24)] for row in _WIFI_SHIFTS], 27, name="802.11n")
-
-
 def decoders(max_frames: int) -> Figure:
     figure, panels = new_figure(2)
-    codes = {"IEEE 802.11n (648,324)": (wifi648(), 0.001), "Tanner's (155,64)": (load_code("tanner155"), 0.002)}
+    codes = {
+        "IEEE 802.11n (648,324)": (load_code("wifi:648,1/2"), 0.001),
+        "Tanner's (155,64)": (load_code("tanner155"), 0.002),
+    }
     limits: dict[str, Any] = {"max_frames": max_frames, "max_errors": 400, "target_fer": 55 / max(max_frames, 55)}
     styles = list(zip(_DECODERS.items(), COLOURS, MARKERS, strict=False))
     for axes, (title, (graph, lowest)) in zip(panels, codes.items(), strict=True):

@@ -84,7 +84,10 @@ class Reading:
                     raise InputError(f"row {i}, column {j} has the same shift twice, modulo Z = {size}; keep one")
         graph = lift(blocks, size)
         if (highest := max((max(shifts) for row in blocks for shifts in row if shifts), default=0)) >= size:
-            self.note(f"shifts up to {highest} are taken modulo Z = {size}; some standards scale them instead")
+            self.note(
+                f"shifts up to {highest} are taken modulo Z = {size}; some standards scale them instead, as WiMAX "
+                "does, whose codes have the name wimax:N,R"
+            )
         self.tell(f"{len(blocks)}×{len(blocks[0])} blocks of size {size}")
         return self.as_stored(graph)
 

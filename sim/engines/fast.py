@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...codes.graph import Bits
 from ...fault_injection.rates import select_bits
 from ...model.orders import ORDERS
 from ..counts import Counts
@@ -17,7 +18,7 @@ from .emit import Program
 from .iteration import Iteration, Specialization
 from .lanes import LANES, allocate
 from .levels import add_soft_noise, later_digits
-from .state import COUNTED, LISTED, ODD, Rules, State, Tables
+from .state import COUNTED, LISTED, ODD, Given, Rules, State, Tables
 from .task import Task, this_worker
 
 _QUOTA_BITS = 24
@@ -57,7 +58,7 @@ def _compile_decoder(spec: Specialization) -> tuple[Program, dict[str, int]]:
 
 
 @lru_cache(maxsize=4)
-def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
+def _prepare(task: Task, traced: bool, given: bool) -> tuple[Tables, Rules, Program]:
     graph, config = task.graph, task.config
     setup = config.fault_setup(graph)
     slot_edge = np.argsort(graph.edge_variable, kind="stable")
@@ -97,7 +98,7 @@ def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
         requests=rate > 0,
         traced=traced,
         history_depth=setup.history_depth,
-        level_cuts=task.level_cuts,
+        level_cuts=() if given else task.level_cuts,
     )
     decoder, addresses = _compile_decoder(spec)
     rules = Rules(
@@ -111,18 +112,21 @@ def _prepare(task: Task, traced: bool) -> tuple[Tables, Rules, Program]:
         select_bits=shared,
         order=ORDERS.index(task.order),
         p=0.0 if config.soft else task.p,
-        fewest_loads=_SOFT_LOADS if config.soft else 1,
+        fewest_loads=_SOFT_LOADS if spec.level_cuts else 1,
         request_rate=rate * 2 ** max(shared, 0),
     )
     return tables, rules, decoder
 
 
 class Lanes:
-    """512 decoders, fresh from reset. If `traced`, their arrays also keep the received words and the flip draws."""
+    """512 decoders, fresh from reset. If `traced`, their arrays also keep the received words and the flip draws.
 
-    def __init__(self, task: Task, rng: np.random.Generator, *, traced: bool = False) -> None:
+    With `given`, they are for `decode`, and draw no channel.
+    """
+
+    def __init__(self, task: Task, rng: np.random.Generator, *, traced: bool = False, given: bool = False) -> None:
         self._task, self._rng = task, rng
-        self.tables, self.rules, self._decoder = _prepare(task, traced)
+        self.tables, self.rules, self._decoder = _prepare(task, traced, given)
         graph = task.graph
         on_edges = task.config.traits.on_edges
         rows = {
@@ -153,9 +157,39 @@ class Lanes:
             totals=np.zeros(6, dtype=np.int64),
             positions=np.arange(graph.n),
             failures=np.zeros((0, graph.n), dtype=np.uint8),
+            given=self._room_for(np.zeros((0, graph.n), dtype=np.uint8)),
         )
         self.state.masks[COUNTED] = ~np.uint64(0)
         self._swap_codewords(0.5)
+
+    def _room_for(self, received: Bits) -> Given:
+        count = len(received)
+        return Given(
+            received=np.ascontiguousarray(received),
+            words=np.zeros((count, len(self.tables.delivered)), dtype=np.uint8),
+            iterations=np.zeros(count, dtype=np.int64),
+            satisfied=np.zeros(count, dtype=bool),
+            current=np.zeros(LANES, dtype=np.int64),
+            first_own=np.zeros(LANES, dtype=np.int64),
+            levels=self.arrays.get("levels", allocate(0)),
+        )
+
+    def decode(self, received: Bits, first: int, lead_in: int) -> Given:
+        """Decode the words from row `first` on. Each lane takes a run of them.
+
+        It starts up to `lead_in` words early, so that its gates remember the words that came before its own.
+        """
+        given = self._room_for(received)
+        bounds = first + np.arange(LANES + 1) * (len(received) - first) // LANES
+        starts, ends = np.maximum(bounds[:-1] - lead_in, 0), bounds[1:]
+        given.current[:], given.first_own[:] = starts - 1, bounds[:-1]
+        self.state = self.state._replace(given=given)
+        self._set_quota(np.where(ends > given.first_own, ends - starts, 0))
+        self.finish()
+        return given
+
+    def _set_quota(self, words: NDArray[np.int64]) -> None:
+        self.state.quota[:] = _slice_bits(words >> np.arange(_QUOTA_BITS)[:, None] & 1)
 
     def _swap_codewords(self, chance: float) -> None:
         """In the order `alternate`, let this share of the lanes skip a word."""
@@ -163,8 +197,8 @@ class Lanes:
 
     def assign(self, frames: int) -> None:
         """Give each lane its share in advance. Lanes that raced for words would favour the quick ones."""
-        shares = frames // LANES + (np.arange(LANES) < frames % LANES) << self.rules.cycle_bits
-        self.state.quota[:] = _slice_bits(shares >> np.arange(_QUOTA_BITS)[:, None] & 1)
+        shares = frames // LANES + (np.arange(LANES) < frames % LANES)
+        self._set_quota(shares << self.rules.cycle_bits)
         self.state.totals[:] = 0
 
     def advance(self, passes: int, *, never_clean: bool = False) -> bool:

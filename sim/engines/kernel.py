@@ -8,6 +8,7 @@ no early stop.
 from typing import Any
 
 from ...model.orders import SAME
+from .given import deliver_given
 from .lanes import any_set, cached, count_set, load, run_emitted, splat, store
 from .primitives import at_least, get_bit, increment, inline, list_lanes, routine, select
 from .sources import draw_requests, take_words
@@ -110,7 +111,9 @@ def run_passes(t: Tables, rules: Rules, s: State, rng: Any, never_clean: bool, p
         store(s.masks, DONE, done)
         if s.totals[2] < len(s.failures):
             _follow_traps(s, busy & at_least(s.iteration, len(s.iteration), rules.late))
-        if any_set(done):
+        if any_set(done) and len(s.given.received):
+            deliver_given(t, s, done, failing)
+        elif any_set(done):
             _count_errors(t, rules, s, done & load(s.masks, COUNTED), failing)
         if any_set(active):
             if rules.request_rate > 0:

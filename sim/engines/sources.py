@@ -7,6 +7,7 @@ import numpy as np
 from numba.np.random.generator_core import next_uint64
 
 from ...model.orders import ALTERNATE, RANDOM, SAME
+from .given import take_given
 from .lanes import LANES, WORDS, any_set, load, lowest_set, run_emitted, splat, store
 from .primitives import at_least, flip, get_bit, list_lanes, routine, select, skip, skip_scale
 from .state import COUNTED, LOADED, ODD, STARTING, Array, Rules, State, Tables
@@ -50,7 +51,9 @@ def take_words(t: Tables, rules: Rules, s: State, rng: Any, never_clean: bool) -
                 flip(s.masks, ODD, lane)
     odd = load(s.masks, ODD) ^ loaded
     store(s.masks, ODD, odd)
-    if rules.order == SAME:
+    if len(s.given.received):
+        take_given(s, loaded)
+    elif rules.order == SAME:
         for v in range(n):
             store(word, v, load(word, v) & ~loaded)
     else:

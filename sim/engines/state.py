@@ -51,6 +51,18 @@ class Rules(NamedTuple):
     late: int = 0  # from this iteration on, wrong bits belong to the trapping set
 
 
+class Given(NamedTuple):
+    """A user's words and their results, with a row for each word. Without them, the kernel draws its own."""
+
+    received: Array  # for each variable, its bit, and its level above that
+    words: Array
+    iterations: Array
+    satisfied: Array
+    current: Array  # by lane: the word in it
+    first_own: Array  # by lane: the words before this one only set the history
+    levels: Array  # the decoder's rows of level digits
+
+
 class State(NamedTuple):
     word: Array
     received: Array
@@ -70,3 +82,4 @@ class State(NamedTuple):
     positions: Array  # the next pattern to enumerate, or the permutation to sample from
     trapped: Array
     failures: Array  # a row for each of the first failed words: bit 0 for a channel error, bit 1 if trapped
+    given: Given

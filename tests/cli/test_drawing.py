@@ -2,11 +2,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support import ROOT
 
-from majlogic import load_code
 from majlogic.cli.plots.drawing import new_figure, set_log_x
-from majlogic.cli.plots.measurements import wifi648
 
 
 @pytest.mark.parametrize(
@@ -35,9 +32,3 @@ def test_an_axis_of_probabilities_has_readable_labels_and_none_below_zero(values
     assert left < min(values) and max(values) < right
     assert len(labels) >= 2 and labels[0].get_position()[0] >= 0
     assert not any(a.get_window_extent().overlaps(b.get_window_extent()) for a, b in pairwise(labels))
-
-
-def test_the_pictured_standard_code_is_that_of_the_readme():
-    graph = wifi648()
-    assert graph == load_code(ROOT / "examples" / "wifi648.txt", lift=27)
-    assert (graph.n, graph.k, graph.edges) == (648, 324, 2376)

@@ -1,0 +1,80 @@
+"""Folded `gdbf` cores on the ECP5-85F, with words offered back to back at p = 0.003.
+
+Arguments choose among the parts: lanes, variants, long.
+"""
+
+import sys
+import tempfile
+from dataclasses import replace
+
+from report import EXAMPLES, ROUTED, Report, measure_command
+
+from majlogic import DecoderConfig, synthesize, verify
+
+PARTS = sys.argv[1:] or ["lanes", "variants", "long"]
+FLASH9K, FLASH36K = EXAMPLES / "flash9k.qc", EXAMPLES / "flash36k.qc"
+GDBF = DecoderConfig(decoder="gdbf", faults="none", lanes=64)
+DEVICE_LUTS, DEVICE_BLOCKS = 83_640, 208
+# For each number of lanes, the guard and the goal for the LUTs, for the clocks a word, and for the clock.
+LANES = {
+    64: ((6900, 7000), (1330, 1400), (90, 90)),
+    16: ((9999, None), (9999, None), (90, None)),
+    256: ((19_000, 20_000), (450, 450), (60, None)),
+}
+
+
+def area(figures):
+    return f"LUT4, {figures['flip_flops']:,} flip-flops, {figures['blocks']} RAM blocks"
+
+
+def clocks(typical):
+    return f"± {typical['standard_error']:.0f} clocks a word"
+
+
+def by_lanes(report):
+    for lanes, (luts, most_clocks, mhz) in LANES.items():
+        routed = synthesize(FLASH9K, replace(GDBF, lanes=lanes), p=0.003, **ROUTED)
+        typical = routed["typical"]
+        report.row(f"`flash9k.qc`, {lanes} lanes", routed["luts"], area(routed), at_most=luts[0], goal=luts[1])
+        report.row("the same", typical["mean_clocks"], clocks(typical), at_most=most_clocks[0], goal=most_clocks[1])
+        speed = f"MHz, {typical['bits_per_second'] / 1e6:,.0f} Mbit/s"
+        report.row("the same", routed["fmax_mhz"], speed, at_least=mhz[0], goal=mhz[1])
+
+
+def variants(report):
+    plain = synthesize(FLASH9K, replace(GDBF, encoder=True), target="ecp5")
+    encoder = plain["encoder"]
+    report.row("the encoder of `flash9k.qc`, 64 lanes", encoder["luts"], area(encoder), at_most=7000, goal=8000)
+    report.row("the same", encoder["clocks"], "clocks a word", at_most=1101, goal=1152)
+    for name, options, guard, goal in [
+        ("`gos`, `per-gate`", {"faults": "gos"}, 2.4, 3),
+        ("2 soft bits", {"soft_bits": 2}, 1.5, 1.5),
+    ]:
+        other = synthesize(FLASH9K, replace(GDBF, **options), target="ecp5")
+        ratio = f"times the plain core: {other['luts']:,} {area(other)}"
+        report.row(f"its decoder with {name}", other["luts"] / plain["luts"], ratio, at_most=guard, goal=goal)
+    wifi = synthesize("wifi:648,1/2", replace(GDBF, lanes=27), target="ecp5", p=0.003)
+    report.row("`wifi:648,1/2`, 27 lanes", wifi["luts"], area(wifi), at_most=6000, goal=6000)
+    report.row("the same", wifi["typical"]["mean_clocks"], clocks(wifi["typical"]))
+
+
+def long_codes(report):
+    config = replace(GDBF, lanes=128)
+    options = ["--decoder", "gdbf", "--faults", "none", "--lanes", 128]
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, megabytes = measure_command("generate", FLASH36K, *options, "-o", folder)
+        report.row("`flash36k.qc`, 128 lanes: CPU time of `generate`", seconds, "s", at_most=30, goal=30)
+        report.row("the same: peak memory", megabytes, "MB", at_most=1000, goal=1000)
+        result = verify(FLASH36K, config, rtl=f"{folder}/majlogic_decoder.v", frames=100)
+        report.check("the same under `verify`", f"{result['frames']} words", result["passed"])
+        seconds, megabytes = measure_command("generate", "qc:8,128,1024,4", *options, "-o", folder)
+        report.row("`qc:8,128,1024,4`, n = 131,072: `generate`", seconds, f"s, {megabytes:.0f} MB", at_most=60)
+    mapped = synthesize(FLASH36K, config, target="ecp5", p=0.003)
+    report.row("`flash36k.qc`, 128 lanes", mapped["luts"], area(mapped), at_most=DEVICE_LUTS, goal=DEVICE_LUTS)
+    report.row("the same", mapped["blocks"], "RAM blocks", at_most=DEVICE_BLOCKS, goal=DEVICE_BLOCKS)
+    report.row("the same", mapped["typical"]["mean_clocks"], clocks(mapped["typical"]), at_most=4500, goal=4500)
+
+
+with Report("Folded cores") as report:
+    for part in PARTS:
+        {"lanes": by_lanes, "variants": variants, "long": long_codes}[part](report)

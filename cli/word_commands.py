@@ -1,0 +1,153 @@
+"""encode and decode. Both work through their file a block at a time."""
+
+import logging
+import math
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..codes import read_words
+from ..codes.graph import TannerGraph
+from ..codes.systematic import require_message, systematic_encoder
+from ..codes.word_files import word_blocks
+from ..codes.word_files.forms import WordFile, Words
+from ..errors import InputError, check_choice, warn
+from ..model.channel import from_fields
+from ..model.config import DecoderConfig
+from ..model.golden import Decoded, GoldenDecoder
+from .console import Outcome
+from .inputs import eps_given, load
+from .word_output import Results, check_output, deliver
+
+log = logging.getLogger(__name__)
+
+# By how many standard deviations the other bit order must do better, so that it is hardly chance.
+_EVIDENCE = 3.5
+
+
+def run_encode(args: Namespace) -> Outcome:
+    graph = load(args)[0]
+    positions = require_message(graph).tolist()
+    source, encoder = _word_file(args, args.messages, len(positions), 1), systematic_encoder(graph)
+    results = (Results(encoder.encode(messages)) for messages in _words(args, source, "encoded"))
+    return deliver(args, {"message_positions": positions}, results)
+
+
+def run_decode(args: Namespace) -> Outcome:
+    graph, config = load(args)
+    check_choice("--engine", args.engine, ("golden", "fast"))
+    config.warn_if_status_is_blind(graph)
+    if args.replay is not None:
+        used, results = None, _replayed(args, graph, config)
+    elif args.words_file is None:
+        raise InputError("decode needs a file of WORDS, or --replay FILE")
+    else:
+        source = _word_file(args, args.words_file, graph.n, config.soft_bits)
+        blocks = _watching_order(_words(args, source, "decoded", config), source, graph)
+        eps = eps_given(args, config)
+        results = (_on_kernel if args.engine == "fast" else _on_golden)(args, graph, config, eps, blocks)
+        used = config.used_eps(config.threshold(graph, eps))
+    if used:
+        log.info("ε = %s after rounding to %d bits", used, config.resolution)
+    return deliver(args, {"eps": used}, _warning_of_failures(results, config))
+
+
+def _word_file(args: Namespace, path: str, n: int, soft_bits: int) -> WordFile:
+    word_format = args.word_format or ("llr" if soft_bits > 1 else "lines")
+    check_output(args, word_format)
+    if args.invert_sign and word_format not in ("llr", "npy"):
+        raise InputError("--invert-sign is for real values; give --word-format llr, or drop it")
+    return WordFile(path, n, word_format, args.msb_first, soft_bits, is_assumed=args.word_format is None)
+
+
+def _words(args: Namespace, source: WordFile, doing: str, config: DecoderConfig | None = None) -> Iterator[Words]:
+    """Real values for a soft decoder, and else bits."""
+    for block in word_blocks(source, doing):
+        if block.dtype != np.uint8:
+            values = -block if args.invert_sign else block
+            yield values if source.soft_bits > 1 else (values < 0).astype(np.uint8)
+        elif args.invert_sign:
+            raise InputError(f"--invert-sign is for real values, and {source.path} holds bits; drop it")
+        else:
+            yield from_fields(block, config.soft_bits, config.step) if config and config.soft else block
+
+
+def _watching_order(blocks: Iterator[Words], source: WordFile, graph: TannerGraph) -> Iterator[Words]:
+    """The same blocks, with a warning if the first would be far nearer to codewords in the other bit order."""
+    first = next(blocks)
+    if source.format in ("hex", "packed") and source.soft_bits == 1:
+        words = first[:256]
+        in_bytes = source.format == "packed" and not graph.n % 8
+        turned = words.reshape(-1, 8)[:, ::-1].reshape(words.shape) if in_bytes else words[:, ::-1]
+        as_given, as_turned = (int(graph.syndrome(rows).sum()) for rows in (words, turned))
+        deviation = math.sqrt(len(words) * graph.m / 2)
+        if (source.format == "hex" or in_bytes) and as_given - as_turned > _EVIDENCE * deviation:
+            cure = "drop" if source.msb_first else "give"
+            warn(f"far fewer checks would fail with the bits in the other order; perhaps {cure} --msb-first")
+    yield first
+    yield from blocks
+
+
+def _replayed(args: Namespace, graph: TannerGraph, config: DecoderConfig) -> Iterator[Results]:
+    from ..synth.proofs.counterexamples import replay_golden
+
+    if (args.words_file, args.requests, args.eps, args.word_format) != (None,) * 4 or args.invert_sign:
+        raise InputError("--replay holds the word and its faults; drop WORDS, --word-format, --requests and --eps")
+    if args.engine == "fast":
+        raise InputError("--replay sets each fault, which only the golden model can do; drop --engine")
+    check_output(args, None)
+    yield _of_golden([replay_golden(args.replay, graph, config)], config)
+
+
+def _on_golden(
+    args: Namespace, graph: TannerGraph, config: DecoderConfig, eps: float, blocks: Iterator[Words]
+) -> Iterator[Results]:
+    golden, threshold = GoldenDecoder(graph, config), config.threshold(graph, eps)
+    requests = None if args.requests is None else iter(read_words(args.requests, graph.edges))
+    for block in blocks:
+        yield _of_golden((golden.decode(word, threshold=threshold, requests=requests) for word in block), config)
+
+
+def _of_golden(decoded: Iterable[Decoded], config: DecoderConfig) -> Results:
+    """Keeps each word's count of faults, and lets go of their positions."""
+
+    def row(result: Decoded) -> tuple[Any, ...]:
+        faults = int(result.faults.sum()) if config.faulty else 0
+        return result.word, result.iterations, result.satisfied, faults, result.corrected, result.doubtful
+
+    words, *columns = zip(*map(row, decoded), strict=True)
+    names = ["iterations", "satisfied", "gate_faults", *["corrected", "doubtful"] * config.status]
+    return Results(np.array(words), dict(zip(names, columns, strict=False)))
+
+
+def _on_kernel(
+    args: Namespace, graph: TannerGraph, config: DecoderConfig, eps: float, blocks: Iterator[Words]
+) -> Iterator[Results]:
+    from ..sim.arrays import decode_blocks, given_words_task
+
+    if config.status:
+        raise InputError("the fast kernel does not compute the flags of --status; give --no-status, or drop --engine")
+    if args.requests is not None:
+        raise InputError("the fast kernel draws its own faults; drop --requests or --engine")
+    task = given_words_task(graph, config, eps)
+    for part in decode_blocks(task, blocks):
+        faults = [None if task.may_fail else 0] * len(part.words)  # the kernel does not count them
+        columns = {"iterations": part.iterations.tolist(), "satisfied": part.satisfied.tolist(), "gate_faults": faults}
+        yield Results(part.words, columns)
+
+
+def _warning_of_failures(results: Iterator[Results], config: DecoderConfig) -> Iterator[Results]:
+    counts = Counter[str]()
+    for part in results:
+        counts["words"] += len(part.words)
+        counts["failing"] += len(part.words) - sum(part.columns["satisfied"])
+        counts["doubtful"] += sum(part.columns.get("doubtful", ()))
+        yield part
+    if counts["failing"]:
+        where = ", perhaps only in parity bits" * (config.deliver == "message")
+        warn(f"{counts['failing']:,} of {counts['words']:,} words still fail a check{where}")
+    if counts["doubtful"]:
+        warn(f"{counts['doubtful']:,} of {counts['words']:,} words are doubtful")

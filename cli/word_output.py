@@ -1,0 +1,73 @@
+"""Where the words of encode and decode go: to a file, or to standard output. Either gets all of them or none."""
+
+import json
+import tempfile
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from typing import Any, BinaryIO, NamedTuple
+
+from ..codes.graph import Bits
+from ..codes.word_files.writing import OUTPUT_FORMATS, TEXT_FORMATS, as_bytes, format_of_name, write_words
+from ..errors import InputError, check_choice
+from ..files import replacing
+from .console import Outcome, printable
+
+
+class Results(NamedTuple):
+    """Some words, and for --json what else is known of each, by key."""
+
+    words: Bits
+    columns: Mapping[str, Sequence[Any]] = {}
+
+
+def _output_format(args: Namespace) -> str:
+    return str(args.output_format or format_of_name(args.output))
+
+
+def check_output(args: Namespace, word_format: str | None) -> None:
+    output_format = _output_format(args)
+    check_choice("--output-format", output_format, OUTPUT_FORMATS)
+    if args.output is None and output_format not in TEXT_FORMATS:
+        raise InputError(f"--output-format {output_format} is no text; give -o FILE")
+    if args.output is None and args.json and output_format != "lines":
+        raise InputError("--json shows each word as 0s and 1s; for another --output-format, give -o FILE")
+    if args.msb_first and not {word_format, output_format} & {"hex", "packed"}:
+        raise InputError("--msb-first is for words in the forms hex and packed; drop it")
+
+
+def deliver(args: Namespace, facts: dict[str, Any], results: Iterator[Results]) -> Outcome:
+    """What is to be printed waits in a temporary file, so that an error prints none of it."""
+    with ExitStack() as on_error:
+        printed = on_error.enter_context(tempfile.TemporaryFile())
+        if args.json:
+            named = facts if args.output is None else facts | {"file": args.output}
+            blocks = _writing_json(printed, named, results)
+        else:
+            blocks = (part.words for part in results)
+        if args.output is not None:
+            with replacing(args.output) as file:
+                count = write_words(file, blocks, _output_format(args), msb_first=args.msb_first)
+            if not args.json:
+                printed.write(f"wrote {count:,} word{'s' * (count > 1)} to {printable(args.output)}\n".encode())
+        elif args.json:
+            for _ in blocks:
+                pass
+        else:
+            write_words(printed, blocks, _output_format(args), msb_first=args.msb_first)
+        on_error.pop_all()
+    return Outcome(None, "", spooled=printed)
+
+
+def _writing_json(file: BinaryIO, facts: dict[str, Any], results: Iterator[Results]) -> Iterator[Bits]:
+    """Passes the words on. Meanwhile it writes one JSON object: the facts, and an item of `words` for each."""
+    file.write(json.dumps(facts | {"words": []}).removesuffix("]}").encode())
+    for number, (words, columns) in enumerate(results):
+        items: list[Any] = as_bytes(words, "lines").decode().split()
+        if columns:
+            items = [
+                dict(zip(["word", *columns], row, strict=True)) for row in zip(items, *columns.values(), strict=True)
+            ]
+        file.write((", " * (number > 0) + json.dumps(items)[1:-1]).encode())
+        yield words
+    file.write(b"]}\n")

@@ -1,0 +1,82 @@
+"""Files of words or messages, in every form. They are read a block at a time, so their length costs no memory."""
+
+import logging
+import os
+from collections.abc import Iterator
+from io import BufferedReader
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from ...errors import InputError, check_choice, check_flags, check_integer, check_type
+from ...files import PathLike
+from .binary import byte_words, npy_words, packed_words
+from .forms import FORMATS, WordFile, Words
+from .hexadecimal import hex_words
+from .likely import HEAD_BYTES, Head
+from .rows import line_words, real_words
+
+log = logging.getLogger(__name__)
+
+_READERS = {
+    "lines": line_words,
+    "hex": hex_words,
+    "packed": packed_words,
+    "bytes": byte_words,
+    "llr": real_words,
+    "npy": npy_words,
+}
+
+
+def read_words(path: PathLike, n: int, *, word_format: str = "lines", msb_first: bool = False) -> Words:
+    """The words of a file, as a matrix with a row for each. It holds bits, or the real values of a file of those.
+
+    Args:
+        path: The file.
+        n: The bits in a word.
+        word_format: "lines" of 0s and 1s, "hex", "packed", "bytes", "llr" or "npy"; see docs/words.md.
+        msb_first: For "hex" and "packed": variable 0 is the highest bit, not the lowest.
+
+    >>> _ = Path("words.txt").write_text("011\\n110\\n")
+    >>> read_words("words.txt", 3).tolist()
+    [[0, 1, 1], [1, 1, 0]]
+    """
+    check_type("a file", path, str | os.PathLike, "given by its path")
+    check_flags(msb_first=msb_first)
+    if msb_first and word_format not in ("hex", "packed"):
+        raise InputError("--msb-first is for --word-format hex and packed; drop it")
+    source = WordFile(path, check_integer("n", n, 1), word_format, msb_first)
+    return np.concatenate(list(word_blocks(source)))
+
+
+def word_blocks(source: WordFile, doing: str | None = None) -> Iterator[Words]:
+    """The file's words, some at a time. With `doing`, the progress is logged under that word."""
+    check_choice("--word-format", source.format, FORMATS)
+    try:
+        with cast(BufferedReader, Path(source.path).open("rb", buffering=HEAD_BYTES)) as file:
+            size, count = os.fstat(file.fileno()).st_size, 0
+            for block in _checked_blocks(file, size, source):
+                yield block
+                count += len(block)
+                if doing:
+                    done = file.tell() / size if size else None
+                    log.info("%s %s words", doing, f"{count:,}", extra={"transient": True, "done": done})
+    except OSError as error:
+        raise InputError(f"cannot read {source.path}: {error.strerror}; check the path") from error
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from None
+
+
+def _checked_blocks(file: BufferedReader, size: int, source: WordFile) -> Iterator[Words]:
+    head = Head(file.peek(HEAD_BYTES), size, source)
+    head.refuse_lookalike()
+    is_empty = True
+    try:
+        for block in filter(len, _READERS[source.format](file, source)):
+            is_empty = False
+            yield block
+        if is_empty:
+            raise InputError("no words" + f"; write a line of {source.bits} 0s and 1s for each" * source.is_lines)
+    except InputError as error:
+        raise InputError(f"{error}{head.advice()}") from None

@@ -1,0 +1,57 @@
+"""What the user says of a file of words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...files import PathLike
+from ..graph import Bits
+
+FORMATS = ("lines", "hex", "packed", "bytes", "llr", "npy")
+
+#: A row for each word: bits as uint8, or real values as float64.
+Words = NDArray[Any]
+
+#: About so many characters or values are read at a time.
+BLOCK_SIZE = 1 << 19
+
+
+@dataclass(frozen=True)
+class WordFile:
+    """A word has `n` variables. In the forms that hold bits, each variable takes `soft_bits` of them.
+
+    `is_assumed` means that the user did not name the format.
+    """
+
+    path: PathLike
+    n: int
+    format: str
+    msb_first: bool = False
+    soft_bits: int = 1
+    is_assumed: bool = False
+
+    @property
+    def bits(self) -> int:
+        return self.n * self.soft_bits
+
+    @property
+    def is_lines(self) -> bool:
+        return self.format == "lines"
+
+    @property
+    def hex_digits(self) -> int:
+        return (self.bits + 3) // 4
+
+    @property
+    def packed_bytes(self) -> int:
+        return (self.bits + 7) // 8
+
+    def words_in_block(self) -> int:
+        return 1 + BLOCK_SIZE // self.bits
+
+    def fields_from_the_top(self, bits: Bits) -> Bits:
+        """From bits in descending order. Variable 0 comes first, and a soft field remains the number that it is."""
+        fields = bits.reshape(len(bits), self.n, self.soft_bits)
+        return np.ascontiguousarray(fields[:, :, ::-1]).reshape(bits.shape)

@@ -1,0 +1,273 @@
+"""Files of words in every form, through read_words, encode and decode."""
+
+import re
+import subprocess
+import tracemalloc
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import RETYPINGS, as_bytes, lines, saved
+
+from majlogic import DecoderConfig, InputError, MajlogicWarning, decode, encode, generate, read_words
+from majlogic.codes.word_files import chunks, forms
+from majlogic.codes.word_files.forms import FORMATS
+from majlogic.codes.word_files.writing import OUTPUT_FORMATS
+
+WORDS = encode("eg:2", np.random.default_rng(5).integers(0, 2, (6, 7)))
+SOFT = "--decoder gdbf --faults none --soft-bits 3".split()
+
+
+def text(word):
+    return "".join(map(str, word))
+
+
+def written(words, form, msb_first=False):
+    """The file's content, without the product's writers."""
+    n = words.shape[1]
+    numbers = [int(text(word if msb_first else word[::-1]), 2) for word in words]
+    if form == "packed":
+        size, order = (n + 7) // 8, "big" if msb_first else "little"
+        return b"".join((number << (-n % 8) * msb_first).to_bytes(size, order) for number in numbers)
+    contents = {
+        "lines": "".join(f"{text(word)}\n" for word in words),
+        "hex": "".join(f"{number:0{(n + 3) // 4}x}\n" for number in numbers),
+        "bytes": bytes(words.ravel().tolist()),
+        "llr": lines(1.5 - 4 * words.astype(float)),
+        "npy": saved(np.save, words),
+    }
+    return as_bytes(contents[form])
+
+
+def read(content, n, form="lines", **options):
+    Path("words").write_bytes(as_bytes(content))
+    return read_words("words", n, word_format=form, **options)
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    for module in (chunks, forms):
+        monkeypatch.setattr(module, "BLOCK_SIZE", 37)
+    monkeypatch.setattr(chunks, "_MOST_CHARACTERS_A_VALUE", 8)
+
+
+@given(st.integers(1, 70), st.integers(1, 30), st.sampled_from(FORMATS), st.booleans(), st.integers(0, 99))
+def test_every_form_is_read_back_across_blocks(small_blocks, n, count, form, msb_first, seed):
+    words = np.random.default_rng(seed).integers(0, 2, (count, n), dtype=np.uint8)
+    msb_first &= form in ("hex", "packed")
+    found = read(written(words, form, msb_first), n, form, msb_first=msb_first)
+    assert ((found < 0 if form == "llr" else found) == words).all()
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda words: ",".join(map(str, words.ravel())),
+        lambda words: text(words.ravel()) + "\n",
+        lambda words: "Received bits\n" + lines(words.reshape(-1, 1)),
+        lambda words: lines(words.reshape(-1, 1).astype(float)),
+    ],
+)
+def test_one_row_or_one_column_is_cut_with_a_note(small_blocks, layout):
+    with pytest.warns(MajlogicWarning) as notes:
+        assert (read(layout(np.tile(WORDS, (4, 1))), 15) == np.tile(WORDS, (4, 1))).all()
+    assert "cut into 24 words of 15" in str(notes[-1].message)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda words: str(words.tolist()),
+        lambda words: "w = [" + ";\n".join(" ".join(map(str, word)) for word in words) + "];",
+        lambda words: "".join(f"{text(word[:5])}_{text(word[5:])}\n/* a\n" + "0\n" * 30 + "*/\n" for word in words),
+    ],
+)
+def test_brackets_and_comments_may_span_blocks(small_blocks, layout):
+    with warnings.catch_warnings(action="error"):
+        assert (read(layout(WORDS), 15) == WORDS).all()
+
+
+@pytest.mark.filterwarnings("ignore:.*title")
+@pytest.mark.parametrize("retyping", RETYPINGS)
+def test_retyping_changes_no_number(retyping):
+    assert ((read(RETYPINGS[retyping](written(WORDS, "llr").decode()), 15, "llr") < 0) == WORDS).all()
+    if retyping != "floats":
+        assert (read(RETYPINGS[retyping](written(WORDS, "hex").decode()), 15, "hex") == WORDS).all()
+
+
+def test_other_ways_to_write_numbers():
+    assert read("1,5;-2,5;inf\n-1e-3;0;-Inf\n", 3, "llr").tolist() == [[1.5, -2.5, np.inf], [-0.001, 0, -np.inf]]
+    assert read("// 0x0\n@0 0x0_5 0A\n@2 00c\n", 6, "hex")[:, :4].tolist() == [[1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1]]
+    with pytest.warns(MajlogicWarning, match="line 2: 1 digits.*leading zeros"):
+        assert read("2a\n3\n", 6, "hex")[1].tolist() == [1, 1, 0, 0, 0, 0]
+    assert (read(saved(np.save, np.asfortranarray(WORDS.astype(">f4"))), 15, "npy") == WORDS).all()
+
+
+@pytest.mark.parametrize("real", FORMATS)
+def test_a_file_in_another_form_gets_an_error_that_names_it(real):
+    for given_form in set(FORMATS) - {real}:
+        with pytest.raises(InputError, match=f"looks like --word-format {real}|looks like word_format='{real}'"):
+            with warnings.catch_warnings(action="ignore"):
+                read(written(np.tile(WORDS, (5, 1)), real), 15, given_form)
+
+
+@pytest.mark.parametrize(
+    ("content", "form", "message"),
+    [
+        ("011011\n101101\n", "lines", "line 1: 6 bits, but this needs 3"),
+        ("011\n" * 40 + "011011\n", "lines", "line 41: 6 bits"),
+        ("0110\n11\n", "lines", "line 1: 4 bits"),
+        ("[0 1 1 0; 1 1]", "lines", "line 1: 4 bits"),
+        ("01101", "lines", "line 1: 5 bits"),
+        ("0\n1\n1\n0\n", "lines", "4 lines of one bit"),
+        ("0\n1\n10\n1\n", "lines", "line 3: 2 bits"),
+        ("1,,0,1\n", "lines", "empty"),
+        ("1 -2 3\n" * 20 + "1 nan 3\n", "llr", "line 21: value 2 is NaN"),
+        ("nan nan nan\n1 -2 3\n", "llr", "line 1: value 1 is NaN"),
+        ("1 -2 3\n\n1 -2\n", "llr", "line 3: 2 values, but this needs 3"),
+        ("7\n8\n", "hex", "line 2: 8 has more than 3 bits"),
+        ("7\nx\n", "hex", "line 2: 'x' is not"),
+        ("7\n@5\n3\n", "hex", "line 2: the address @5"),
+        (b"\x05\xa0", "packed", "word 2 has a 1 in the padding.*msb_first"),
+        (b"\x01\x00\x01\x01", "bytes", "4 bytes are no whole number"),
+        (b"\x01\x00\x31", "bytes", "byte 2 is 49"),
+        (b"", "packed", "no words"),
+        (saved(np.save, np.zeros((3, 5))), "npy", "transpose"),
+        (saved(np.save, np.array([[0, 1, 0.5]])), "npy", r"\[0, 2\] is 0.5"),
+        (saved(np.save, np.array([[None] * 3])), "npy", "cannot be read"),
+        (saved(np.save, np.zeros((9, 3)))[:-9], "npy", "cannot be read"),
+    ],
+)
+def test_errors_name_the_place(small_blocks, content, form, message):
+    with pytest.raises(InputError, match=f"^words: .*{message}"):
+        read(content, 3, form)
+
+
+def test_numbers_of_one_short_length_are_no_words():
+    with pytest.raises(InputError, match="line 1: 2 digits, where a word of 15 bits has 4"):
+        read("a5\n3c\n", 15, "hex")
+
+
+@pytest.mark.parametrize("form", OUTPUT_FORMATS)
+@pytest.mark.parametrize("msb_first", [False, True])
+def test_encode_and_decode_write_every_form(cli, small_blocks, form, msb_first):
+    Path("messages").write_bytes(written(WORDS[:, :7], "hex", msb_first))
+    options = ["--output-format", form, *["--msb-first"] * msb_first]
+    assert cli("encode", "eg:2", "messages", "--word-format", "hex", *options, "-o", "words").status == 0
+    assert Path("words").read_bytes() == written(WORDS, form, msb_first)
+    Path("noisy").write_bytes(written(WORDS ^ np.eye(6, 15, dtype=np.uint8), "packed", msb_first))
+    result = cli("decode", "eg:2", "noisy", "--word-format", "packed", *options, "-o", "out", "--json").json
+    assert [row["word"] for row in result["words"]] == list(map(text, WORDS))
+    assert Path("out").read_bytes() == Path("words").read_bytes()
+
+
+def test_a_late_error_leaves_no_output(cli, small_blocks):
+    Path("words").write_bytes(written(WORDS, "lines") * 9 + b"01\n")
+    Path("out").write_text("before")
+    for more in ([], ["--json"], ["-o", "out"]):
+        result = cli("decode", "eg:2", "words", *more)
+        assert (result.status, result.out, "line 55" in result.err) == (2, "", True)
+    assert Path("out").read_text() == "before" and len(list(Path().iterdir())) == 2
+
+
+def test_the_wrong_bit_order_is_pointed_out_and_never_guessed(cli):
+    words = encode("ccsds:128", np.random.default_rng(0).integers(0, 2, (3, 64)))
+    for form in ("hex", "packed"):
+        Path("words").write_bytes(written(words, form, msb_first=True))
+        command = ["decode", "ccsds:128", "words", "--faults", "none", "--word-format", form]
+        assert "perhaps give --msb-first" in (wrong := cli(*command)).err and text(words[0]) not in wrong.out
+        assert "warning" not in (right := cli(*command, "--msb-first")).err and text(words[0]) in right.out
+
+
+def test_soft_words_are_real_values_or_a_cores_fields(cli):
+    values = 1 - 2.0 * WORDS + np.random.default_rng(1).normal(0, 0.8, WORDS.shape)
+    expected = [text(r.word) for r in decode("eg:2", values, DecoderConfig(decoder="gdbf", faults="none", soft_bits=3))]
+    q = np.clip(np.floor(values / 0.35), -4, 3).astype(int)
+    np.savetxt("values", values), np.savetxt("inverted", -values), np.save("values", values), np.savetxt("q", q, "%d")
+    Path("low").write_text("".join(f"{sum(v % 8 << 3 * i for i, v in enumerate(row)):012x}\n" for row in q.tolist()))
+    Path("high").write_text("".join(f"{int(text(row % 8), 8):012x}\n" for row in q))
+    for words in (
+        "values",
+        "inverted --invert-sign",
+        "values.npy --word-format npy",
+        "q --step 1",
+        "low --word-format hex",
+        "high --word-format hex --msb-first",
+    ):
+        assert cli("decode", "eg:2", *SOFT, *words.split()).out.split() == expected, words
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--msb-first", "hex and packed"),
+        ("--invert-sign", "--word-format llr"),
+        ("--output-format packed", "give -o FILE"),
+        ("--output-format llr -o out", "one of lines, hex"),
+        ("--word-format text", "one of lines, hex"),
+        ("--engine rtl", "golden"),
+        ("--engine fast --status", "does not compute the flags"),
+        ("--engine fast --injector external", "draws its own faults"),
+        (" ".join(SOFT), "only 0s and 1s.*--soft-bits 1"),
+    ],
+)
+def test_options_that_cannot_apply_are_refused(cli, options, message):
+    Path("words").write_bytes(written(WORDS, "lines"))
+    result = cli("decode", "eg:2", "words", *options.split())
+    assert result.status == 2 and re.search(message, result.err)
+
+
+@pytest.mark.parametrize("separator", ["\n", ""], ids=["lines", "one row"])
+def test_a_longer_file_takes_no_more_memory(cli, separator):
+    """Within a fifth, for four times the words. Both files are several blocks long."""
+    peaks = []
+    for count in (30_000, 120_000):
+        Path("messages").write_text(separator.join(["01" * 32] * count))
+        tracemalloc.start()
+        assert f"wrote {count:,} words" in cli("encode", "ccsds:128", "messages", "-o", "words.npy").out
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0] and np.load("words.npy").shape == (120_000, 128)
+
+
+READMEMH_BENCH = """
+module bench;
+  reg [20:0] received [0:5], expected [0:5];
+  reg clock = 0, running = 0;
+  integer sent = 0, taken = 0, right = 0;
+  wire ready, valid;
+  wire [23:0] decoded;
+  majlogic_decoder core(
+    .aclk(clock), .aresetn(running), .s_axis_tdata({3'b0, received[sent]}), .s_axis_tvalid(running && sent < 6),
+    .s_axis_tready(ready), .m_axis_tdata(decoded), .m_axis_tvalid(valid), .m_axis_tready(1'b1));
+  always #1 clock = !clock;
+  always @(posedge clock) if (running) begin
+    sent <= sent + (ready && sent < 6);
+    taken <= taken + valid;
+    right <= right + (valid && decoded === expected[taken]);
+  end
+  initial begin
+    $readmemh("received.hex", received);
+    $readmemh("expected.hex", expected);
+    #6 running = 1;
+    #60 $display("%0d right", right);
+    $finish;
+  end
+endmodule
+"""
+
+
+@pytest.mark.icarus
+def test_hex_output_loads_into_a_core_with_readmemh(cli):
+    words = encode("pg:2", np.random.default_rng(2).integers(0, 2, (6, 11)))
+    Path("messages").write_bytes(written(words[:, :11], "lines"))
+    assert cli("encode", "pg:2", "messages", "-o", "expected.hex").status == 0
+    Path("received.hex").write_bytes(written(words ^ np.eye(6, 21, 3, dtype=np.uint8), "hex"))
+    Path("bench.v").write_text(READMEMH_BENCH)
+    core = generate("pg:2", DecoderConfig(faults="none"), output=".")["verilog"]
+    subprocess.run(["iverilog", "-o", "bench", "bench.v", core], check=True)
+    output = subprocess.check_output(["vvp", "-n", "bench"], text=True)
+    assert "6 right" in output and "WARNING" not in output
