@@ -23,6 +23,7 @@ _FILES = {
     "802.11n": ("usu_802.11n.alist", None),
     "WiMAX": ("sionna_wimax_576_0.5.alist", None),
     "MacKay": ("aff3ct_MACKAY_504_1008.alist", None),
+    "802.3an": ("aff3ct_10GBPS-ETHERNET_1723_2048.alist", None),
 }
 
 

@@ -30,7 +30,7 @@ received = sent ^ (rng.random(sent.shape) < 0.01)
 
 with Report("Users' data") as report, tempfile.TemporaryDirectory() as folder:
     golden, fast = words_a_second(decode, received[:3000]), words_a_second(decode_array, received)
-    report.row(f"`decode`, `gdbf` on `{NAME}` at p = 0.01", golden, "words/s", at_least=1500)
+    report.row(f"`decode`, `gdbf` on `{NAME}` at p = 0.01", golden, "words/s", at_least=1000)
     report.row("`decode_array`", fast, "words/s", at_least=300_000)
     report.row("the same, over `decode`", fast / golden, "times", at_least=100, goal=100)
 

@@ -138,7 +138,7 @@ class DecoderConfig:
         if self.channel_weight is not None and self.window is not None:
             return self
         weights = self.channel_weight or default_weights(graph, self.soft_bits, self.step)
-        window = default_window(weights) if self.window is None else self.window
+        window = default_window(graph, weights) if self.window is None else self.window
         return replace(self, channel_weight=weights, window=window)
 
     def _refuse_unused(self) -> None:

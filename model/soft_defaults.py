@@ -1,4 +1,7 @@
-"""The settings that soft input gets from the graph, where the user gives none."""
+"""The settings that soft input gets from the graph, where the user gives none.
+
+The constants were fitted to simulations of regular and irregular codes with rates from 0.4 to 0.9.
+"""
 
 import math
 
@@ -7,6 +10,8 @@ from .options import MAX_WEIGHT
 
 #: The quantizer's step for each number of bits.
 STEPS = {1: None, 2: 0.5, 3: 0.35, 4: 0.2}
+
+_SMALL_SCALE = 2.4
 
 
 def weight_scale(graph: TannerGraph) -> float:
@@ -23,15 +28,25 @@ def level_weights(scale: float, soft_bits: int, step: float) -> tuple[int, ...]:
     """In proportion to the middle of each level. The top level has no upper end, so it counts as at least 1."""
     middles = [(level + 0.5) * step for level in range(2 ** (soft_bits - 1))]
     middles[-1] = max(middles[-1], 1)
-    return tuple(min(round(scale * middle), MAX_WEIGHT) for middle in middles)
+    weights = [min(round(scale * middle), MAX_WEIGHT) for middle in middles]
+    if scale < _SMALL_SCALE:
+        weights[0] = 0  # a 1 would be too near the weight of a sure value
+    return tuple(weights)
 
 
 def default_weights(graph: TannerGraph, soft_bits: int, step: float) -> tuple[int, ...]:
     """A step far from the usual one is for values on another scale, such as LLRs, and changes no weight."""
     usual = STEPS[soft_bits] or 1
-    return level_weights(weight_scale(graph), soft_bits, step if usual / 1.6 <= step <= usual * 1.6 else usual)
+    scale = weight_scale(graph) + 0.5 * (soft_bits > 2 and _has_high_degree(graph))
+    return level_weights(scale, soft_bits, step if usual / 1.6 <= step <= usual * 1.6 else usual)
 
 
-def default_window(weights: tuple[int, ...]) -> float:
-    """Larger weights spread the energies out, so that fewer bits share the highest."""
-    return 0.0 if max(weights) < 5 else 0.5 if max(weights) < 6 else 1.0
+def default_window(graph: TannerGraph, weights: tuple[int, ...]) -> float:
+    """Larger weights and degrees spread the energies out, so that fewer bits share the highest."""
+    if max(weights) >= 24:
+        return 2.0
+    return 1.0 if max(weights) >= (5 if _has_high_degree(graph) else 8) else 0.5
+
+
+def _has_high_degree(graph: TannerGraph) -> bool:
+    return graph.edges >= 4 * graph.n

@@ -18,7 +18,10 @@ from .forms import WordFile, Words
 
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _NAN = re.compile(r"[+-]?nan", re.IGNORECASE)
-_REGULAR_BITS = re.compile(r"[01]+([ \t_][01]+)* ?|[01](, ?[01])*,? ?|[01](;[01])*;?")
+_BITS_AND_UNDERSCORES = re.compile(r"\b[01_]+\b")
+_COMMA_NUMBER = r"[+-]?\d++(?:,\d++)?+(?:[eE][+-]?\d++)?+"
+_DECIMAL_COMMAS = re.compile(rf"^[ \t]*+{_COMMA_NUMBER}(?:[ \t]++{_COMMA_NUMBER})++[ \t]*$", re.MULTILINE)
+_REGULAR_BITS = re.compile(r"[01]+([ \t][01]+)* ?|[01](, ?[01])*,? ?|[01](;[01])*;?")
 
 
 class _Run(NamedTuple):
@@ -34,14 +37,29 @@ class _Run(NamedTuple):
 
 
 def line_words(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
-    chunks = (chunk._replace(text=chunk.text.replace("_", "")) for chunk in read_chunks(file, source.bits))
+    chunks = map(_without_underscores, read_chunks(file, source.bits))
     runs = _runs(chunks, source, _regular_bits, _bits_of, np.uint8)
     return _into_words(runs, source, source.bits, "bit")
 
 
 def real_words(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
-    runs = _runs(read_chunks(file, source.n), source, _regular_reals, _reals_of, np.float64)
+    chunks = map(_with_decimal_points, read_chunks(file, source.n))
+    runs = _runs(chunks, source, _regular_reals, _reals_of, np.float64)
     return _into_words(runs, source, source.n, "value")
+
+
+def _without_underscores(chunk: Chunk) -> Chunk:
+    """Those among bits go, as in Verilog. Those in a title stay."""
+    if "_" not in chunk.text:
+        return chunk
+    return chunk._replace(text=_BITS_AND_UNDERSCORES.sub(lambda found: found[0].replace("_", ""), chunk.text))
+
+
+def _with_decimal_points(chunk: Chunk) -> Chunk:
+    """Where blanks alone part the numbers of a line, a comma within a number is its decimal mark."""
+    if "," not in chunk.text:
+        return chunk
+    return chunk._replace(text=_DECIMAL_COMMAS.sub(lambda found: found[0].replace(",", "."), chunk.text))
 
 
 def _runs(
@@ -105,7 +123,8 @@ def _regular_reals(text: str) -> Words | None:
 
 def _bits_of(line: Line) -> list[int]:
     (line,) = unpack_digits([line])
-    if len(line.cells) == 1 and len(line.cells[0]) > 1 and "." not in line.cells[0]:
+    is_one_bit = is_number(line.cells[0]) and float(line.cells[0]) in (0, 1)
+    if len(line.cells) == 1 and len(line.cells[0]) > 1 and not is_one_bit:
         stray: object = repr(min(set(line.cells[0]) - {"0", "1"}))
     else:
         values = integer_rows([line])[0].values

@@ -23,8 +23,8 @@ from .task import Task, this_worker
 
 _QUOTA_BITS = 24
 
-#: Levels are drawn for all lanes at once, so free lanes wait until so many can use them.
-_SOFT_LOADS = LANES // 4
+#: With soft input, free lanes wait until so many can take a word.
+_SOFT_LOADS = LANES // 6
 
 
 def _indices(values: ArrayLike) -> NDArray[np.uint32]:
@@ -39,6 +39,10 @@ def _starts(lengths: Sequence[int]) -> NDArray[np.uint32]:
 def _slice_bits(bits: ArrayLike) -> NDArray[np.uint64]:
     """Rows of LANES bits as rows of lanes."""
     return np.packbits(np.asarray(bits, dtype=bool), axis=-1, bitorder="little").view("<u8")
+
+
+def _even_shares(words: int) -> NDArray[np.int64]:
+    return words // LANES + (np.arange(LANES) < words % LANES)
 
 
 @lru_cache(maxsize=64)
@@ -127,6 +131,8 @@ class Lanes:
     def __init__(self, task: Task, rng: np.random.Generator, *, traced: bool = False, given: bool = False) -> None:
         self._task, self._rng = task, rng
         self.tables, self.rules, self._decoder = _prepare(task, traced, given)
+        # Where no gate fails, it is all the same which lane takes a word. But the counts of hard input are released.
+        self._may_share_again = task.config.soft and not task.may_fail and not given
         graph = task.graph
         on_edges = task.config.traits.on_edges
         rows = {
@@ -197,19 +203,26 @@ class Lanes:
 
     def assign(self, frames: int) -> None:
         """Give each lane its share in advance. Lanes that raced for words would favour the quick ones."""
-        shares = frames // LANES + (np.arange(LANES) < frames % LANES)
-        self._set_quota(shares << self.rules.cycle_bits)
+        self._set_quota(_even_shares(frames) << self.rules.cycle_bits)
         self.state.totals[:] = 0
 
     def advance(self, passes: int, *, never_clean: bool = False) -> bool:
         return bool(kernel.run_passes(self.tables, self.rules, self.state, self._rng, never_clean, passes))
 
     def finish(self, *, never_clean: bool = False) -> None:
-        """In slices of about a tenth of a second."""
+        """In slices of about a tenth of a second, or shorter ones after which the words left are shared out again."""
         graph, stop = self._task.graph, getattr(this_worker, "stop", None)
-        while not self.advance(1 + 10**7 // (graph.edges + graph.n), never_clean=never_clean):
+        work = 10**6 if self._may_share_again else 10**7
+        while not self.advance(1 + work // (graph.edges + graph.n), never_clean=never_clean):
             if stop is not None and stop.is_set():
                 raise CancelledError
+            if self._may_share_again:
+                self._share_again()
+
+    def _share_again(self) -> None:
+        """Lanes that had slow words would otherwise finish long after the others."""
+        digits = np.unpackbits(self.state.quota.view(np.uint8), axis=1).sum(axis=1)
+        self._set_quota(_even_shares(int(digits.astype(np.int64) @ (1 << np.arange(_QUOTA_BITS)))))
 
     def warm_up(self) -> None:
         """Replace the all-zero history of a reset by a typical one.

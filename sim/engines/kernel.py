@@ -12,7 +12,7 @@ from .given import deliver_given
 from .lanes import any_set, cached, count_set, load, run_emitted, splat, store
 from .primitives import at_least, get_bit, increment, inline, list_lanes, routine, select
 from .sources import draw_requests, take_words
-from .state import BUSY, COUNTED, DONE, LOADED, Array, Rules, State, Tables
+from .state import BUSY, COUNTED, DONE, LOADED, STOCKED, Array, Rules, State, Tables
 
 
 @routine
@@ -83,14 +83,23 @@ def _count_errors(t: Tables, rules: Rules, s: State, done: Any, failing: Any) ->
                 totals[3] += count_set(load(count, i) & load(count, j)) << i + j
 
 
+@inline
+def _worth_loading(s: State, free: Any, fewest: int) -> Any:
+    """Loading and drawing soft noise cost the same for one lane as for all, so each waits until `fewest` need it."""
+    stocked = load(s.masks, STOCKED)
+    if count_set(free & ~stocked) >= fewest:
+        return free
+    return free & stocked & splat(count_set(free & stocked) >= fewest)
+
+
 @cached
 def run_passes(t: Tables, rules: Rules, s: State, rng: Any, never_clean: bool, passes: int) -> bool:
     """Run until every lane has decoded its quota of words, and return True; or stop after `passes`."""
     for _ in range(passes):
         busy = load(s.masks, BUSY)
         loaded = ~busy & at_least(s.quota, len(s.quota), 1)
-        if rules.fewest_loads > 1 and count_set(loaded) < min(rules.fewest_loads, count_set(busy) // 3):
-            loaded = splat(False)
+        if rules.fewest_loads > 1:
+            loaded = _worth_loading(s, loaded, min(rules.fewest_loads, count_set(busy) // 3))
         borrow = loaded
         for i in range(len(s.quota)):
             store(s.quota, i, load(s.quota, i) ^ borrow)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .emit import ONE, ZERO, LaneBits
 from .iteration import Iteration
 from .lanes import allocate
+from .state import STOCKED
 
 _DIGITS, _FIRST_DIGITS = 64, 16
 
@@ -26,19 +27,35 @@ def later_digits(cuts: tuple[int, ...]) -> NDArray[np.uint64]:
 
 
 def add_soft_noise(it: Iteration) -> None:
-    """Give the lanes that have just taken a word their levels, and invert the bits whose sign came out wrong."""
-    program, level_bits = it.program, it.config.soft_bits - 1
-    received, levels = program.rows("received"), it.level_rows()
+    """Give the lanes that have just taken a word their levels, and invert the bits whose sign came out wrong.
+
+    The noise comes from a stock of one word for each lane. All of it is drawn anew when one of these lanes has none.
+    """
+    program, bits = it.program, it.config.soft_bits
+    received, levels, masks = program.rows("received"), it.level_rows(), program.rows("masks")
+    stock = program.rows("noise_stock", it.n * bits)
+    with program.if_any(it.loaded & ~masks[STOCKED]):
+        for row in program.loop(0, it.n):
+            for i, digit in enumerate(_draw_value(it)):
+                stock[row * bits + i] = digit
+        masks[STOCKED] = ONE
+    masks[STOCKED] &= ~it.loaded
     for row in program.loop(0, it.n):
-        is_below = _compare_with_cuts(it)
-        is_wrong = is_below[len(is_below) // 2]
-        it.word[row] ^= is_wrong & it.loaded
-        received[row] ^= is_wrong & it.loaded
-        for i in range(level_bits):
-            # The cuts that were passed count the value up from the lowest. Digit i changes at every 2^i-th of them.
-            digit_of_q = ~reduce(xor, is_below[2**i - 1 :: 2**i])
-            held = row * level_bits + i
-            levels[held] = it.loaded.select(digit_of_q ^ is_wrong, levels[held])
+        is_wrong = stock[row * bits] & it.loaded
+        it.word[row] ^= is_wrong
+        received[row] ^= is_wrong
+        for i in range(bits - 1):
+            held = row * (bits - 1) + i
+            levels[held] = it.loaded.select(stock[row * bits + 1 + i], levels[held])
+
+
+def _draw_value(it: Iteration) -> list[LaneBits]:
+    """Whether the sign is wrong, and then the digits of the level."""
+    is_below = _compare_with_cuts(it)
+    is_wrong = is_below[len(is_below) // 2]
+    # The cuts that were passed count the value up from the lowest. Digit i changes at every 2^i-th of them.
+    digits_of_q = [~reduce(xor, is_below[2**i - 1 :: 2**i]) for i in range(it.config.soft_bits - 1)]
+    return [is_wrong, *(digit ^ is_wrong for digit in digits_of_q)]
 
 
 def _compare_with_cuts(it: Iteration) -> list[LaneBits]:
@@ -53,7 +70,7 @@ def _compare_with_cuts(it: Iteration) -> list[LaneBits]:
     held_below, held_tied, undecided = program.registers(len(cuts)), program.registers(len(cuts)), program.registers(1)
     for i in range(len(cuts)):
         held_below[i], held_tied[i] = below[i], tied[i]
-    undecided[0] = reduce(or_, tied) & it.loaded
+    undecided[0] = reduce(or_, tied)
     with program.if_any(undecided[0]):
         for later in program.loop(0, _DIGITS - _FIRST_DIGITS):
             with program.if_any(undecided[0]):

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 Array = Any
 
 # Rows of State.masks. LOADED and DONE tell a caller what the latest pass did.
-BUSY, ODD, LOADED, DONE, COUNTED, STARTING, LISTED = range(7)
+# STOCKED lanes have soft noise in store for their next word.
+BUSY, ODD, LOADED, DONE, COUNTED, STARTING, STOCKED, LISTED = range(8)
 
 
 class Tables(NamedTuple):

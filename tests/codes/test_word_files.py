@@ -98,7 +98,10 @@ def test_retyping_changes_no_number(retyping):
         assert (read(RETYPINGS[retyping](written(WORDS, "hex").decode()), 15, "hex") == WORDS).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*title")
 def test_other_ways_to_write_numbers():
+    assert read("x_0_1\n+1\n1e0\n", 1).tolist() == [[1], [1]]
+    assert read("1,5\t-2,5 3\n", 3, "llr").tolist() == [[1.5, -2.5, 3]]
     assert read("1,5;-2,5;inf\n-1e-3;0;-Inf\n", 3, "llr").tolist() == [[1.5, -2.5, np.inf], [-0.001, 0, -np.inf]]
     assert read("// 0x0\n@0 0x0_5 0A\n@2 00c\n", 6, "hex")[:, :4].tolist() == [[1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1]]
     with pytest.warns(MajlogicWarning, match="line 2: 1 digits.*leading zeros"):

@@ -9,7 +9,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from scipy.stats import norm, poisson
-from support import ODD_GRAPH, graphs, soft_configs
+from support import ODD_GRAPH, ROOT, graphs, soft_configs
 
 from majlogic import Decoder, DecoderConfig, GoldenDecoder, InputError, ber, decode, load_code, plot, tune, verify
 from majlogic.codes.words import to_int
@@ -111,7 +111,7 @@ def test_the_drawn_levels_have_the_gaussians_probabilities_tails_included(bits, 
 ETHERNET, WIMAX, FLASH = (
     "aff3ct_10GBPS-ETHERNET_1723_2048.alist",
     "sionna_wimax_576_0.5.alist",
-    "../long-codes/flash9k.qc",
+    ROOT / "examples" / "flash9k.qc",
 )
 
 
