@@ -1,23 +1,27 @@
-"""Soft input on the 802.3an code at 4 dB: the kernel's speed, the default weights, and what `tune` makes of them.
+"""Soft input: the kernel's speed, the default weights, the manual's picture, and what `tune` finds.
 
-Arguments choose among the parts: kernel, rates, tune.
+Arguments choose among the parts: kernel, rates, min-sum, picture, tune.
 """
 
 import sys
+import tempfile
 import time
 import warnings
 from dataclasses import replace
 
+import numpy as np
 from report import EXAMPLES, Report, public_code
 
-from majlogic import DecoderConfig, MajlogicWarning, ber, tune
+from majlogic import DecoderConfig, MajlogicWarning, ber, load_code, plot, tune
 
 warnings.simplefilter("ignore", MajlogicWarning)
 
-PARTS = sys.argv[1:] or ["kernel", "rates", "tune"]
-ETHERNET = public_code("802.3an")
+PARTS = sys.argv[1:] or ["kernel", "rates", "min-sum", "picture", "tune"]
+ETHERNET, WIMAX = public_code("802.3an"), "wimax:576,1/2"
+ETHERNET.name = "802.3an"
 HARD = DecoderConfig(decoder="gdbf", faults="none")
 SOFT = replace(HARD, soft_bits=4)
+TUNING_WORDS = 30_000_000
 
 
 def speed(config, frames):
@@ -41,13 +45,34 @@ def rates(report):
     report.row("FER of `flash9k.qc`, 2 bits, p = 0.012, default weights", row["fer"], at_most=2e-2, goal=2.5e-2)
 
 
+def min_sum(report):
+    """Each point is one of AFF3CT 3.0.2's layered min-sum, with scale 0.5 and 30 iterations."""
+    for name, code, decibels, fer, guard in [("802.3an", ETHERNET, 3.7, 9e-3, 0.25), ("WiMAX", WIMAX, 2.25, 8e-3, 1.5)]:
+        rows = ber(code, SOFT, ebn0="3.3:0.1:4", max_errors=1000)[::-1]
+        needed = np.interp(np.log(fer), [np.log(row["fer"]) for row in rows], [row["ebn0"] for row in rows])
+        report.row(f"{name}, 4 bits, FER {fer}: behind min-sum by", needed - decibels, "dB", at_most=guard)
+
+
+def picture(report):
+    with tempfile.TemporaryDirectory() as folder:
+        for code in (load_code(EXAMPLES / "flash9k.qc"), ETHERNET):
+            for bits, ebn0 in ((1, "5:0.2:6.6"), (2, "3.9:0.2:5.3"), (4, "3.5:0.2:4.9")):
+                limits = {"max_frames": 10**9 // code.n, "max_errors": 100, "target_fer": 3e-4}
+                ber(code, replace(HARD, soft_bits=bits), ebn0=ebn0, output=f"{folder}/rates.csv", **limits)
+        report.row(
+            "docs/soft.png, drawn again", str(plot(f"{folder}/rates.csv", "majlogic-out/soft.png", metric="fer"))
+        )
+
+
 def tuning(report):
     start = time.monotonic()
-    result = tune(ETHERNET, SOFT, ebn0=4, max_frames=3e7, workers=2)
-    report.row("`tune` on 802.3an, 4 bits, 4 dB, 3e7 words", time.monotonic() - start, "s", at_most=600, goal=600)
-    print(result)
+    result = tune(ETHERNET, SOFT, ebn0=4, max_frames=TUNING_WORDS, workers=2)
+    seconds = time.monotonic() - start
+    report.row(f"`tune` on 802.3an, 4 bits, 4 dB, {TUNING_WORDS:,} words", seconds, "s", at_most=600, goal=600)
+    interval = f"({result['fer_low']:.2g}, {result['fer_high']:.2g})"
+    report.row(f"FER of its winner, {result['options']}", result["fer"], interval, at_most=1e-3, goal=1e-3)
 
 
 with Report("Soft input") as report:
     for part in PARTS:
-        {"kernel": kernel, "rates": rates, "tune": tuning}[part](report)
+        {"kernel": kernel, "rates": rates, "min-sum": min_sum, "picture": picture, "tune": tuning}[part](report)

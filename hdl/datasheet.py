@@ -122,4 +122,4 @@ def _span(low: int, high: int) -> str:
 
 def _comment_text(text: str) -> str:
     """Users' text, reduced to characters that can neither end a comment nor spell a tool's directive."""
-    return re.sub(r"[^A-Za-z0-9_.,:+=()-]", "_", text)[:80]
+    return re.sub(r"(?!(?<=[0-9])/[0-9])[^A-Za-z0-9_.,:+=()-]", "_", text)[:80]
