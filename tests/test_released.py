@@ -7,10 +7,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import ROOT
 
-from majlogic import encode, floor, generate, info
+from majlogic import encode, floor, generate, info, plot, read_words
 from majlogic.cli.parser import build_parser
 from majlogic.codes import load_code
 from majlogic.codes.words import to_text
@@ -23,6 +24,7 @@ from majlogic.synth.proofs.counterexamples import read_counterexample, replay_go
 
 FIRST = ROOT / "tests" / "released" / "0.1.0"
 SECOND = FIRST.with_name("0.2.0")
+THIRD = FIRST.with_name("0.3.0")
 CHANGES = FaultTable(kind="changes", probabilities=(0, 0.005, 0.002, 0.01), beyond=(0.004, 0.02))
 CORES = {
     "tabled": DecoderConfig(faults=CHANGES, pipeline=1, name="tabled"),
@@ -36,9 +38,18 @@ NEWER_CORES = {
     "gallager": DecoderConfig(decoder="gallager-b", iterations=3, encoder=True, deliver="message", name="gallager"),
     "ecc": DecoderConfig(faults="none", interface="bare", encoder=True, deliver="message", status=True, name="ecc"),
 }
+LONG_AND_SOFT_CORES = {
+    "folded": DecoderConfig(decoder="gdbf", iterations=6, lanes=5, encoder=True, deliver="message", name="folded"),
+    "levels": DecoderConfig(
+        decoder="gdbf", iterations=6, soft_bits=3, channel_weight=(1, 2, 3, 5), window=0.5, step=0.4, name="levels"
+    ),
+    "both": DecoderConfig(
+        decoder="gdbf", iterations=6, faults="none", soft_bits=2, channel_weight=(1, 3), window=1, lanes=3, name="both"
+    ),
+}  # fmt: skip
 DESIGNS = [
     pytest.param(folder, config, id=name)
-    for folder, cores in ((FIRST, CORES), (SECOND, NEWER_CORES))
+    for folder, cores in ((FIRST, CORES), (SECOND, NEWER_CORES), (THIRD, LONG_AND_SOFT_CORES))
     for name, config in cores.items()
 ]
 
@@ -57,7 +68,7 @@ def interface():
     return found
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda folder: folder.name)
+@pytest.mark.parametrize("release", [FIRST, SECOND, THIRD], ids=lambda folder: folder.name)
 def test_names_parameters_and_flags_remain_in_their_order(release):
     today = interface()
     for name, released in json.loads((release / "interface.json").read_text()).items():
@@ -112,6 +123,31 @@ def test_results_and_a_counterexample_of_the_newer_decoders():
     stored = json.loads((SECOND / "counterexample.json").read_text())
     result = replay_golden(SECOND / "counterexample.json", load_code("eg:2"), NEWER_CORES["gallager"])
     assert to_text(result.word) == stored["output"] and stored["golden_fails"]
+
+
+def test_standard_and_quasi_cyclic_codes_keep_their_graphs_and_words():
+    stored = json.loads((THIRD / "encoded.json").read_text())
+    assert {name: load_code(name).digest for name in stored["sha256"]} == stored["sha256"]
+    for name, word in stored["words"].items():
+        graph, bits = load_code(name), np.array(list(map(int, word)))
+        assert to_text(encode(graph, bits[info(graph)["message_positions"]])[0]) == word
+
+
+@pytest.mark.parametrize("file", ["words.hex", "words.packed", "words.bytes", "words.npy", "msb.hex", "msb.packed"])
+def test_files_of_encoded_words(file):
+    words = read_words(THIRD / file, 15, word_format=file.partition(".")[2], msb_first=file.startswith("msb"))
+    assert (words == encode("eg:2", read_words(THIRD / "messages.txt", 7))).all()
+
+
+def test_soft_results_and_a_floor_file_with_eb_n0():
+    shutil.copy(THIRD / "results.csv", "rates.csv")
+    for name in ("levels", "both"):
+        ber("eg:2", LONG_AND_SOFT_CORES[name], ebn0=3, max_frames=3000, output="rates.csv")
+    assert [(row["ebn0"], row["frames"]) for row in read_results("rates.csv")] == [(3, 3000), (3, 3000)]
+    shutil.copy(THIRD / "floor.jsonl", "floor.jsonl")
+    config = DecoderConfig(decoder="bit-flip", faults="none")
+    assert floor("eg:2", config, ebn0=6, max_frames=1, output="floor.jsonl")["frames"] == 130
+    assert plot(["rates.csv", "floor.jsonl"], "both.svg", axis="ebn0").exists()
 
 
 def test_a_built_bitstream_is_still_recognised():

@@ -19,6 +19,7 @@ from .forms import WordFile, Words
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _NAN = re.compile(r"[+-]?nan", re.IGNORECASE)
 _BITS_AND_UNDERSCORES = re.compile(r"\b[01_]+\b")
+_IN_PARENTHESES = re.compile(r"^[-+\d.,;eE\"\t ]*(\(\d+(?:[.,]\d+)?\))", re.MULTILINE)
 _COMMA_NUMBER = r"[+-]?\d++(?:,\d++)?+(?:[eE][+-]?\d++)?+"
 _DECIMAL_COMMAS = re.compile(rf"^[ \t]*+{_COMMA_NUMBER}(?:[ \t]++{_COMMA_NUMBER})++[ \t]*$", re.MULTILINE)
 _REGULAR_BITS = re.compile(r"[01]+([ \t][01]+)* ?|[01](, ?[01])*,? ?|[01](;[01])*;?")
@@ -43,7 +44,7 @@ def line_words(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
 
 
 def real_words(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
-    chunks = map(_with_decimal_points, read_chunks(file, source.n))
+    chunks = (_with_decimal_points(_refusing_parentheses(chunk)) for chunk in read_chunks(file, source.n))
     runs = _runs(chunks, source, _regular_reals, _reals_of, np.float64)
     return _into_words(runs, source, source.n, "value")
 
@@ -53,6 +54,15 @@ def _without_underscores(chunk: Chunk) -> Chunk:
     if "_" not in chunk.text:
         return chunk
     return chunk._replace(text=_BITS_AND_UNDERSCORES.sub(lambda found: found[0].replace("_", ""), chunk.text))
+
+
+def _refusing_parentheses(chunk: Chunk) -> Chunk:
+    if "(" in chunk.text and (found := _IN_PARENTHESES.search(chunk.text)):
+        line = chunk.first_line + chunk.text.count("\n", 0, found.start())
+        raise InputError(
+            f"line {line}: {found[1]} may be a spreadsheet's negative number; write it with a sign, or bare"
+        )
+    return chunk
 
 
 def _with_decimal_points(chunk: Chunk) -> Chunk:

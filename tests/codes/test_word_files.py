@@ -131,6 +131,7 @@ def test_a_file_in_another_form_gets_an_error_that_names_it(real):
         ("1 -2 3\n" * 20 + "1 nan 3\n", "llr", "line 21: value 2 is NaN"),
         ("nan nan nan\n1 -2 3\n", "llr", "line 1: value 1 is NaN"),
         ("1 -2 3\n\n1 -2\n", "llr", "line 3: 2 values, but this needs 3"),
+        ("1 -2 3\n1,(2.5),3\n", "llr", r"line 2: \(2.5\) may be a spreadsheet's negative number"),
         ("7\n8\n", "hex", "line 2: 8 has more than 3 bits"),
         ("7\nx\n", "hex", "line 2: 'x' is not"),
         ("7\n@5\n3\n", "hex", "line 2: the address @5"),

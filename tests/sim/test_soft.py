@@ -15,7 +15,7 @@ from majlogic import Decoder, DecoderConfig, GoldenDecoder, InputError, ber, dec
 from majlogic.codes.words import to_int
 from majlogic.model.channel import level_cuts
 from majlogic.model.stimulus import as_golden_input, noisy_words
-from majlogic.sim.engines.fast import Lanes
+from majlogic.sim.engines.fast import Lanes, run_batch
 from majlogic.sim.engines.lanes import LANES
 from majlogic.sim.engines.state import BUSY, DONE, LOADED
 from majlogic.sim.engines.task import Task
@@ -106,6 +106,17 @@ def test_the_drawn_levels_have_the_gaussians_probabilities_tails_included(bits, 
         counts += np.bincount(quantized_values(lanes, bits).ravel() + 2 ** (bits - 1), minlength=2**bits)
     low, high = poisson.interval(1 - 2e-5, counts.sum() * np.diff([0, *norm.cdf(edges), 1]))
     assert ((low <= counts) & (counts <= high)).all()
+
+
+def test_no_noise_is_used_twice_and_every_word_is_counted():
+    """Lanes finish at different times, so most take their noise from the stock."""
+    task = Task(graph := load_code("pg:3"), replace(SOFT, iterations=9).for_graph(graph), "fast", "same", 0.09, 0)
+    lanes, seen = Lanes(task, np.random.default_rng(0)), []
+    lanes.assign(8 * LANES)
+    while not lanes.advance(1):
+        seen += [row.tobytes() for row in quantized_values(lanes, 4)[by_lane(lanes.state.masks)[:, LOADED] == 1]]
+    assert len(set(seen)) == len(seen) == 8 * LANES
+    assert run_batch(task, 0, 700_001).frames == 700_001  # long enough for the words to be shared out again
 
 
 ETHERNET, WIMAX, FLASH = (
