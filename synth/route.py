@@ -2,8 +2,10 @@
 
 import json
 import logging
+import os
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -70,13 +72,16 @@ def ways_to_shrink(graph: TannerGraph, config: DecoderConfig) -> str:
 def route_several(
     family: str, options: Sequence[str], directory: Path, placements: int, *, log_file: Path, advice: str
 ) -> dict[str, Any]:
-    """Place with the seeds from 1 up, and keep the result and the log of the one with the median clock."""
-    runs = []
-    for seed in range(1, placements + 1):
-        result = place_and_route(family, options, directory, log_file=log_file, advice=advice, seed=seed)
-        runs.append((result, log_file.read_bytes()))
-    result, text = sorted(runs, key=lambda run: run[0]["fmax_mhz"])[(placements - 1) // 2]
-    write_file(log_file, text)
+    """Place with the seeds from 1 up, side by side. Keep the result and the log of the median clock."""
+
+    def place(seed: int) -> tuple[dict[str, Any], Path]:
+        own_log = log_file if seed == 1 else directory / f"kept{seed}.log"
+        return place_and_route(family, options, directory, log_file=own_log, advice=advice, seed=seed), own_log
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        runs = sorted(pool.map(place, range(1, placements + 1)), key=lambda run: run[0]["fmax_mhz"])
+    result, median_log = runs[(placements - 1) // 2]
+    write_file(log_file, median_log.read_bytes())
     return result
 
 
@@ -86,9 +91,11 @@ def place_and_route(
     """Run nextpnr, keep its log, and return the utilisation and the Fmax in MHz."""
     tool = find_tool(f"nextpnr-{family}")
     log.info("placing and routing with %s", tool.name)
-    fixed = ["--report", "report.json", "--log", "nextpnr.log", "--quiet", "--timing-allow-fail", "--seed", str(seed)]
+    report_file, own_log = directory / f"report{seed}.json", directory / f"nextpnr{seed}.log"
+    files = ["--report", report_file.name, "--log", own_log.name]
+    fixed = [*files, "--quiet", "--timing-allow-fail", "--seed", str(seed)]
     result = tool.run([*options, *fixed], directory, check=False)
-    text = (directory / "nextpnr.log").read_text(errors="replace") if (directory / "nextpnr.log").exists() else ""
+    text = own_log.read_text(errors="replace") if own_log.exists() else ""
     write_file(log_file, text)
     for resource, used, available in re.findall(r"(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", text):
         if (excess := int(used) - int(available)) > 0:
@@ -100,7 +107,7 @@ def place_and_route(
         if re.search("Unable to (find legal )?place|Failed to (route|expand)", result.stdout):
             raise FitError(f"the design is too crowded to place and route (see {log_file}); {advice}")
         raise tool.failure(result.stdout)
-    report = json.loads((directory / "report.json").read_text())
+    report = json.loads(report_file.read_text())
     return {
         "fmax_mhz": round(min(clock["achieved"] for clock in report["fmax"].values()), 2),
         "utilisation": {name: use for name, use in report["utilization"].items() if use["used"]},

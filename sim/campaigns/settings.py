@@ -37,14 +37,14 @@ class Settings:
             return _with(self._config, [weight], momentum, flip_steps)
         step = round((STEPS[self._config.soft_bits] or 1) * self._factor(1.6), 3)
         weights = level_weights(weight_scale(self._graph) * self._factor(1.4), self._config.soft_bits, step)
-        config = replace(self._config, step=step, window=self._between(0, 1 + max(weights) // 4) / 2)
+        config = replace(self._config, step=step, window=self._between(0, max(weights)) / 2)
         return _with(config, list(weights), momentum, flip_steps)
 
     def near(self, config: DecoderConfig) -> DecoderConfig:
         weights, momentum = list(config.weights), list(config.penalties[:-1])
         flip_steps = round(config.flip_probability * 2**FLIP_BITS)
         for _ in range(1 + int(3 * self._rng.random() ** 2)):
-            move, sign = self._between(0, 16 if config.soft else 9), 2 * self._between(0, 1) - 1
+            move, sign = self._between(0, 20 if config.soft else 9), 2 * self._between(0, 1) - 1
             age = self._between(0, max(len(momentum) - 1, 0))
             if move == 0:
                 weights = [weight + sign for weight in weights]
@@ -58,10 +58,16 @@ class Settings:
                 momentum.insert(age, momentum[age] if momentum else 1)
             elif move <= 12:
                 weights[self._between(0, len(weights) - 1)] += sign
-            elif move <= 14:
-                config = replace(config, window=min(max(config.window + sign / 2, 0), MAX_WINDOW))
+            elif move <= 15:
+                config = replace(config, window=min(max(config.window + sign * self._between(1, 2) / 2, 0), MAX_WINDOW))
+            elif move <= 17:
+                factor = self._factor(1.2)
+                weights = [round(weight * factor) for weight in weights]
             else:
-                config = replace(config, step=max(float(f"{config.step * self._factor(1.15):.3g}"), 0.001))
+                # The weights may follow the step, so that a received value keeps its own.
+                factor = self._factor(1.25)
+                config = replace(config, step=max(float(f"{config.step * factor:.3g}"), 0.001))
+                weights = [round(weight * factor) for weight in weights] if sign > 0 else weights
         return _with(config, weights, momentum, flip_steps)
 
 

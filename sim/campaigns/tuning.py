@@ -49,6 +49,8 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (_Stage(0.06, 300, 150), _Stage(0.19, 120, 100), _Stage(0.45, 50, 40))
+# Soft input has more settings, which differ less. So it needs more trials, and more errors in each.
+_SOFT_STAGES = (_Stage(0.08, 400, 120), _Stage(0.32, 250, 120), _Stage(0.30, 100, 200))
 
 
 def run_trial(task: Task, number: int, frames: int, max_errors: int) -> Counts:
@@ -182,7 +184,7 @@ def tune(
     with fast_workers(task, workers, cluster) as pool:
         search = _Search(task, pool, max_frames)
         leaders = [task.config, default, *(search.settings.any() for _ in range(60))]
-        for stage in _STAGES:
+        for stage in _SOFT_STAGES if config.soft else _STAGES:
             leaders = [*search.stage(list(dict.fromkeys(leaders)), stage)[:10], default]
         best, left = leaders[0], max_frames - search.spent
         for_default = 0 if best == default else int(left * _DEFAULT_SHARE / (_DEFAULT_SHARE + _WINNER_SHARE))

@@ -11,7 +11,7 @@ from majlogic.cli.plots.comparison import plot_comparison
 from majlogic.codes import ToolError, convert, load_code
 from majlogic.hdl import DecoderConfig
 from majlogic.hdl.emulator.registers import design_id
-from majlogic.synth import FitError, list_boards, synthesize
+from majlogic.synth import FitError, list_boards, route, synthesize
 from majlogic.synth.bitstream import check_timing, plan_build
 from majlogic.synth.boards import find_board
 from majlogic.synth.programmers import load_bitstream
@@ -84,6 +84,16 @@ def test_a_bare_codec_has_no_registers_and_a_row_for_its_encoder(cli):
     report = json.loads(Path("out/report.json").read_text())
     assert (report["flip_flops"], report["encoder"]["luts"], report["encoder"]["logic_depth"]) == (0, 16, 1)
     assert report["encoder"]["fmax_mhz"] > report["fmax_mhz"] > 50
+
+
+def test_several_placements_give_the_median_clock_with_its_log(monkeypatch):
+    def place(family, options, directory, *, log_file, advice, seed):
+        log_file.write_text(f"seed {seed}")
+        return {"fmax_mhz": {1: 80, 2: 95, 3: 90}[seed]}
+
+    monkeypatch.setattr(route, "place_and_route", place)
+    assert route.route_several("ecp5", [], Path(), 3, log_file=Path("log"), advice="") == {"fmax_mhz": 90}
+    assert Path("log").read_text() == "seed 3"
 
 
 def test_boards_are_listed():
