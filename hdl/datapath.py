@@ -23,8 +23,8 @@ NO_RESEEDING = Clocking(step=Const(0), stir=Const(0))
 
 @dataclass(frozen=True, kw_only=True)
 class Datapath:
-    """An iteration happens at each clock edge with `step`, and `first` marks a word's first one. An edge with `clear`
-    forgets the word before. At any other edge, all stands still. `ports` are the core's fault ports.
+    """An iteration happens at each clock edge with `step`, and `first` marks a word's first one. At any other edge,
+    `clear` forgets the word, and without it all stands still. `ports` are the core's fault ports.
 
     With --status, the decoder's file adds to `doubts` the terms of `doubtful`, as they stand beside its result.
     """
@@ -59,8 +59,8 @@ class Datapath:
         return Signal(width, name=name, reset_less=True)
 
     def update(self, register: Signal, value: Value) -> None:
-        with self.m.If(self.step | self.clear):
-            self.m.d.sync += register.eq(Mux(self.clear, 0, value))
+        at_rest = Mux(self.clear, 0, register)
+        self.m.d.sync += register.eq(Mux(self.step, value, at_rest))
 
     def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:
         return values if self.pipeline is None else self.pipeline.cross(level, values)

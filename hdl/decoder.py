@@ -146,7 +146,7 @@ class Decoder(wiring.Component):
         first = iterations == 0
         state = {"word": word, "received": channel_word, "levels": levels, "syndrome": syndrome}
         # This core never pauses within a word. Clearing whenever it rests lets a flip-flop's own reset do the work.
-        decided, _ = self._iteration(m, platform, step=step, clear=~step, first=first, **state)
+        decided, _ = self._iteration(m, platform, step=step, clear=Const(1), first=first, **state)
         # A finished word is offered straight from the working register, and the next one replaces it at the
         # edge that takes it. So a word costs its iterations plus one clock.
         m.d.comb += [
