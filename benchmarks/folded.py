@@ -18,7 +18,7 @@ DEVICE_LUTS, DEVICE_BLOCKS = 83_640, 208
 # With 256 lanes the rotators congest the router, so that core is only mapped.
 LANES = {
     "16": ((4400, None), (4800, None), (100, None)),
-    "32": ((9999, None), (9999, None), (90, None)),
+    "32": ((5900, None), (2520, None), (90, None)),
     "64": ((6900, 7000), (1330, 1400), (90, 90)),
     "128": ((19_000, None), (999, None), (60, None)),
     "256": ((19_000, 20_000), (450, 450), None),
@@ -51,15 +51,15 @@ def variants(report):
     report.row("the encoder of `flash9k.qc`, 64 lanes", encoder["luts"], area(encoder), at_most=7000, goal=8000)
     report.row("the same", encoder["clocks"], "clocks a word", at_most=1101, goal=1152)
     for name, options, guard, goal in [
-        ("`gos`, `per-gate`", {"faults": "gos"}, 2.4, 3),
-        ("2 soft bits", {"soft_bits": 2}, 1.5, 1.5),
+        ("`gos`, `per-gate`", {"faults": "gos"}, 2.25, 3),
+        ("2 soft bits", {"soft_bits": 2}, 1.22, 1.5),
     ]:
         other = synthesize(FLASH9K, replace(GDBF, **options), target="ecp5")
         ratio = f"times the plain core: {other['luts']:,} {area(other)}"
         report.row(f"its decoder with {name}", other["luts"] / plain["luts"], ratio, at_most=guard, goal=goal)
     wifi = synthesize("wifi:648,1/2", replace(GDBF, lanes=27), target="ecp5", p=0.003)
-    report.row("`wifi:648,1/2`, 27 lanes", wifi["luts"], area(wifi), at_most=6000, goal=6000)
-    report.row("the same", wifi["typical"]["mean_clocks"], clocks(wifi["typical"]))
+    report.row("`wifi:648,1/2`, 27 lanes", wifi["luts"], area(wifi), at_most=5550, goal=6000)
+    report.row("the same", wifi["typical"]["mean_clocks"], clocks(wifi["typical"]), at_most=142)
 
 
 def long_codes(report):
@@ -67,16 +67,16 @@ def long_codes(report):
     options = ["--decoder", "gdbf", "--faults", "none", "--lanes", 128]
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = measure_command("generate", FLASH36K, *options, "-o", folder)
-        report.row("`flash36k.qc`, 128 lanes: CPU time of `generate`", seconds, "s", at_most=30, goal=30)
-        report.row("the same: peak memory", megabytes, "MB", at_most=1000, goal=1000)
+        report.row("`flash36k.qc`, 128 lanes: CPU time of `generate`", seconds, "s", at_most=10, goal=30)
+        report.row("the same: peak memory", megabytes, "MB", at_most=220, goal=1000)
         result = verify(FLASH36K, config, rtl=f"{folder}/majlogic_decoder.v", frames=100)
         report.check("the same under `verify`", f"{result['frames']} words", result["passed"])
         seconds, megabytes = measure_command("generate", "qc:8,128,1024,4", *options, "-o", folder)
-        report.row("`qc:8,128,1024,4`, n = 131,072: `generate`", seconds, f"s, {megabytes:.0f} MB", at_most=60)
+        report.row("`qc:8,128,1024,4`, n = 131,072: `generate`", seconds, f"s, {megabytes:.0f} MB", at_most=16)
     mapped = synthesize(FLASH36K, config, target="ecp5", p=0.003)
-    report.row("`flash36k.qc`, 128 lanes", mapped["luts"], area(mapped), at_most=DEVICE_LUTS, goal=DEVICE_LUTS)
-    report.row("the same", mapped["blocks"], "RAM blocks", at_most=DEVICE_BLOCKS, goal=DEVICE_BLOCKS)
-    report.row("the same", mapped["typical"]["mean_clocks"], clocks(mapped["typical"]), at_most=4500, goal=4500)
+    report.row("`flash36k.qc`, 128 lanes", mapped["luts"], area(mapped), at_most=31_000, goal=DEVICE_LUTS)
+    report.row("the same", mapped["blocks"], "RAM blocks", at_most=45, goal=DEVICE_BLOCKS)
+    report.row("the same", mapped["typical"]["mean_clocks"], clocks(mapped["typical"]), at_most=4250, goal=4500)
 
 
 with Report("Folded cores") as report:
