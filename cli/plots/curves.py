@@ -31,6 +31,9 @@ Rows = list[Any]  # of `ber`, or like them
 
 _FLOOR = "by error weight"
 _SMOOTH_POINTS = 80
+_SOFT_SETTINGS = ("channel_weight", "window", "step")
+# A legend with more entries, or with a label of more characters, would cover the curves.
+_MOST_ENTRIES_INSIDE, _LONGEST_LABEL_INSIDE = 8, 48
 
 
 def plot(
@@ -102,13 +105,20 @@ def plot(
     axes.set(yscale="log", ylabel={"ber": "bit error rate", "fer": "frame error rate"}[metric])
     axes.set_xlabel({"p": P_LABEL, "ebn0": EBN0_LABEL, "eps": r"gate failure probability $\varepsilon$"}[x])
     axes.set_title(literal(", ".join(shared)), fontsize="medium", wrap=True)
-    handles, labels = [handle for handle, _ in legend], [literal(label) for _, label in legend]
-    if len(legend) > 8:
+    _place_legend(axes, [handle for handle, _ in legend], [literal(label) for _, label in legend])
+    return save(figure, image)
+
+
+def _place_legend(axes: Any, handles: list[Any], labels: list[str]) -> None:
+    figure = axes.figure
+    if max(map(len, labels)) > _LONGEST_LABEL_INSIDE:
+        figure.set_figheight(figure.get_figheight() + 0.2 * len(labels))
+        figure.legend(handles, labels, loc="outside lower center", fontsize="small")
+    elif len(labels) > _MOST_ENTRIES_INSIDE:
         figure.set_figwidth(10)
         figure.legend(handles, labels, loc="outside right upper", fontsize="small")
     else:
         axes.legend(handles, labels, fontsize="small")
-    return save(figure, image)
 
 
 def _channel_axis(rows: Rows, axis: str | None) -> str:
@@ -154,7 +164,7 @@ def _draw_floor(axes: Any, rows: Rows, x: str, style: dict[str, Any]) -> None:
 
 def _distinct_names(firsts: Rows, other: str, metric: str) -> list[list[str]]:
     """The parts of each curve's label. Codes of one name, such as two lifts of a file, get what tells them apart."""
-    names = [_names(row, other, metric) for row in firsts]
+    names = [_names(row, _option_names(row, firsts), other, metric) for row in firsts]
     for detail in ("n = {n}", "series {series:.7}"):
         clashing = {row["code"] for row, own in zip(firsts, names, strict=True) if names.count(own) > 1}
         for row, own in zip(firsts, names, strict=True):
@@ -177,8 +187,31 @@ def _colours(firsts: Rows, other: str) -> list[str]:
     return [COLOURS[sorted(set(owners)).index(owner) % len(COLOURS)] for owner in owners]
 
 
-def _names(row: dict[str, Any], other: str, metric: str) -> list[str]:
-    names = [row["code"], row["decoder"], *row["options"].split(), f"{row['faults']} faults".replace("none", "no")]
+def _options(row: dict[str, Any]) -> dict[str, str]:
+    """Each option as the results file words it, such as "window=1.0", by its name."""
+    return {option.partition("=")[0]: option for option in row["options"].split()}
+
+
+def _option_names(row: dict[str, Any], firsts: Rows) -> list[str]:
+    """A curve's options. Beside soft curves, a hard one says that it is hard.
+
+    Each code and number of soft bits has its own settings, so those are named only where they are being compared.
+    """
+    options = _options(row)
+    if "soft_bits" not in options:
+        beside_soft = any("soft_bits" in _options(first) for first in firsts)
+        return ["hard input"] * beside_soft + list(options.values())
+    same_code = [_options(first) for first in firsts if first["code"] == row["code"]]
+    alike = [others for others in same_code if others.get("soft_bits") == options["soft_bits"]]
+    for setting in _SOFT_SETTINGS:
+        if all(others.get(setting) == options.get(setting) for others in alike):
+            options.pop(setting, None)
+    bits = options.pop("soft_bits").partition("=")[2]
+    return [f"{bits} soft bits", *options.values()]
+
+
+def _names(row: dict[str, Any], options: list[str], other: str, metric: str) -> list[str]:
+    names = [row["code"], row["decoder"], *options, f"{row['faults']} faults".replace("none", "no")]
     names += [
         row["injector"] + " (approximate)" * (metric in row["approximate"]),
         f"{row['order']} codewords" * (row["engine"] != _FLOOR or row["order_matters"]),

@@ -183,6 +183,19 @@ def test_ebn0_is_another_name_for_p_for_every_decoder():
     assert "(dB)" in plot("r.csv", "a.svg").read_text() and "(dB)" not in plot("r.csv", "a.svg", axis="p").read_text()
 
 
+def test_a_legend_names_the_input_and_only_the_settings_that_are_compared(monkeypatch):
+    monkeypatch.setattr("majlogic.cli.plots.curves.save", lambda figure, _: figure)
+    for options in ({"soft_bits": 1}, {"soft_bits": 2}, {"window": 0}, {"window": 1}):
+        ber("pg:1", replace(SOFT, **options), ebn0=2, max_frames=999, output="r.csv")
+    legend = plot("r.csv", "a.png", metric="fer").axes[0].get_legend()
+    labels = [text.get_text() for text in legend.get_texts()]
+    assert labels[:4] == ["hard input", "2 soft bits", "4 soft bits, window=0.0", "4 soft bits, window=1.0"]
+
+    ber("pg:1", replace(SOFT, channel_weight=range(8), step=0.25), ebn0=2, max_frames=999, output="r.csv")
+    figure = plot("r.csv", "a.png", metric="fer")
+    assert figure.axes[0].get_legend() is None and len(figure.legends) == 1  # long labels stay off the curves
+
+
 def test_ranges_of_decibels():
     assert decibels("3:0.5:4") == decibels("3:4:0.5") == decibels("lin:3:4:3") == (3, 3.5, 4)
     assert decibels("0:0.5:1") == (0, 0.5, 1) and decibels("2:2:6") == (2, 4, 6)
