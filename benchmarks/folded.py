@@ -15,12 +15,12 @@ FLASH9K, FLASH36K = EXAMPLES / "flash9k.qc", EXAMPLES / "flash36k.qc"
 GDBF = DecoderConfig(decoder="gdbf", faults="none", lanes=64)
 DEVICE_LUTS, DEVICE_BLOCKS = 83_640, 208
 # For each number of lanes, the guard and the goal for the LUTs, for the clocks a word, and for the clock.
-# The two widest cores are only mapped: their rotators congest the router.
+# With 256 lanes the rotators congest the router, so that core is only mapped.
 LANES = {
     "16": ((4400, None), (4800, None), (100, None)),
     "32": ((5900, None), (2520, None), (90, None)),
     "64": ((6900, 7000), (1330, 1400), (90, 90)),
-    "128": ((19_000, None), (999, None), None),
+    "128": ((11_400, None), (750, None), (70, None)),
     "256": ((19_000, 20_000), (450, 450), None),
 }
 PARTS = sys.argv[1:] or [*LANES, "variants", "long"]
