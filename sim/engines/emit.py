@@ -95,12 +95,14 @@ class Program:
     """Functions of one argument: a table with the address of each of `arrays`.
 
     `private` has the rows of those arrays that only this code uses, and that its caller must allocate.
+    The table begins with that of `library`, a compiled program, so that its functions can be called from here.
     """
 
-    def __init__(self) -> None:
-        self.arrays: list[str] = []
-        self.private: dict[str, int] = {}
-        self._module = ir.Module()
+    def __init__(self, library: Program | None = None) -> None:
+        self.arrays: list[str] = list(library.arrays) if library else []
+        self.private: dict[str, int] = dict(library.private) if library else {}
+        self.addresses: dict[str, int] = {}
+        self._module, self._library = ir.Module(), library
 
     @contextmanager
     def function(self, name: str) -> Iterator[None]:
@@ -110,6 +112,13 @@ class Program:
         yield
         self._entry.branch(body)
         self._builder.ret_void()
+
+    def call(self, name: str) -> None:
+        """Run a function of the library."""
+        assert self._library is not None
+        caller = self._builder.function
+        callee = self._builder.inttoptr(_WORD(self._library.addresses[name]), caller.function_type.as_pointer())
+        self._builder.call(callee, caller.args)
 
     def _array(self, name: str, element: Any) -> Any:
         if name not in self.arrays:
@@ -167,8 +176,8 @@ class Program:
         with builder.if_then(builder.icmp_unsigned("!=", nonzero, flags(0))):
             yield
 
-    def compile(self) -> dict[str, int]:
-        """Each function's address, valid while this object lives."""
+    def compile(self) -> Program:
+        """Fill `addresses` with each function's, which is valid while this object lives."""
         with _compiling:
             cpu, features = host_cpu()
             target = binding.Target.from_triple(binding.get_process_triple())
@@ -179,4 +188,5 @@ class Program:
             passes.getModulePassManager().run(module, passes)
             self._engine = binding.create_mcjit_compiler(module, machine)
             self._engine.finalize_object()
-            return {f.name: self._engine.get_function_address(f.name) for f in self._module.functions}
+            self.addresses = {f.name: self._engine.get_function_address(f.name) for f in self._module.functions}
+        return self

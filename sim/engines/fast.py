@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...codes.graph import Bits
 from ...fault_injection.rates import select_bits
+from ...model.config import DecoderConfig
 from ...model.orders import ORDERS
 from ..counts import Counts
 from . import kernel
@@ -46,19 +47,32 @@ def _even_shares(words: int) -> NDArray[np.int64]:
 
 
 @lru_cache(maxsize=64)
-def _compile_decoder(spec: Specialization) -> tuple[Program, dict[str, int]]:
-    """The program, and the addresses of `start` and `iterate`."""
-    rule, program = spec.config.traits.load(__package__), Program()
+def _compile_noise(spec: Specialization) -> Program:
+    program = Program()
+    with program.function("add_noise"):
+        add_soft_noise(Iteration(program, spec))
+    return program.compile()
+
+
+@lru_cache(maxsize=64)
+def _compile_decoder(spec: Specialization) -> Program:
+    """A program with the functions `start` and `iterate`."""
+    noise = None
+    if spec.level_cuts:
+        # The noise takes five times as long to compile as the rule, so all settings on one channel share it.
+        any_settings = DecoderConfig(decoder=spec.config.decoder, soft_bits=spec.config.soft_bits)
+        noise = _compile_noise(spec._replace(config=any_settings))
+    rule, program = spec.config.traits.load(__package__), Program(library=noise)
     with program.function("start"):
-        if spec.level_cuts:
-            add_soft_noise(Iteration(program, spec))
+        if noise:
+            program.call("add_noise")
         if hasattr(rule, "start"):
             rule.start(Iteration(program, spec))
     with program.function("iterate"):
         iteration = Iteration(program, spec)
         iteration.prepare_gates()
         rule.iterate(iteration)
-    return program, program.compile()
+    return program.compile()
 
 
 @lru_cache(maxsize=4)
@@ -104,12 +118,12 @@ def _prepare(task: Task, traced: bool, given: bool) -> tuple[Tables, Rules, Prog
         history_depth=setup.history_depth,
         level_cuts=() if given else task.level_cuts,
     )
-    decoder, addresses = _compile_decoder(spec)
+    decoder = _compile_decoder(spec)
     rules = Rules(
         iterations=config.max_iterations,
         early_stop=config.stops_early,
-        start=addresses["start"],
-        iterate=addresses["iterate"],
+        start=decoder.addresses["start"],
+        iterate=decoder.addresses["iterate"],
         keep_received=traced or "received" in decoder.arrays,
         history_depth=setup.history_depth,
         table_kind=0 if setup.table is None else 1 + (setup.table.kind == "changes"),
