@@ -35,7 +35,7 @@ def kernel(report):
     (_, hard), (words, soft) = speed(HARD, 60_000), speed(SOFT, 500_000)
     report.row("802.3an at 4 dB, hard input", hard, "iterations/s")
     report.row("with 4 bits", soft, f"iterations/s, {words:,.0f} words/s")
-    report.row("the same, over hard input", soft / hard, at_least=0.3, goal=0.4)
+    report.row("the same, over hard input", soft / hard, at_least=0.33, goal=0.4)
 
 
 def rates(report):
@@ -68,12 +68,12 @@ def tuning(report):
     start = time.monotonic()
     result = tune(ETHERNET, SOFT, ebn0=4, max_frames=TUNING_WORDS, workers=2)
     seconds = time.monotonic() - start
-    report.row(f"`tune` on 802.3an, 4 bits, 4 dB, {TUNING_WORDS:,} words", seconds, "s", at_most=750, goal=600)
+    report.row(f"`tune` on 802.3an, 4 bits, 4 dB, {TUNING_WORDS:,} words", seconds, "s", at_most=700, goal=600)
     interval = f"({result['fer_low']:.3g}, {result['fer_high']:.3g})"
-    report.row(f"FER of its winner, {result['options']}", result["fer"], interval, at_most=2.3e-3, goal=1e-3)
+    report.row(f"FER of its winner, {result['options']}", result["fer"], interval, at_most=1.5e-3, goal=1e-3)
     (row,) = ber(ETHERNET, replace(SOFT, **result["options"], iterations=1000), ebn0=4, max_errors=1000)
     slower = f"at {row['mean_iterations']:.1f} iterations a word, for {result['mean_iterations']:.1f}"
-    report.row("the same with `--iterations 1000`", row["fer"], slower, at_most=1e-3, goal=1e-3)
+    report.row("the same with `--iterations 1000`", row["fer"], slower, at_most=4e-4)
 
 
 with Report("Soft input") as report:
