@@ -140,7 +140,7 @@ ETHERNET, WIMAX, FLASH = (
 )
 def test_the_rates_of_an_independent_simulator(matrices, file, weights, window, channel, rate, iterations):
     """Its rates come from 300 frame errors or more. The mean iterations must agree within 6%."""
-    graph = load_code(matrices / file, lift=54 if "irisc" in file else None)
+    graph = load_code(matrices / file, lift=54 if "irisc" in str(file) else None)
     config = replace(SOFT, soft_bits=len(weights).bit_length(), channel_weight=weights, window=window)
     (row,) = ber(graph, config, order="same", max_frames=int(150 / rate), **channel)
     assert abs(row["fer"] - rate) < 4 * rate * np.sqrt(1 / 300 + 1 / 150)
