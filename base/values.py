@@ -91,7 +91,7 @@ def _range(text: str) -> list[float]:
         else:
             raise _BadValue(f"{text!r} descends, so its step must be negative")
         last = first + steps * step
-        if fields[-1] == "1" and first <= second:
+        if fields[-1] == "1" and first <= second and steps < MAX_RANGE:
             warn(
                 f"{text} is read as FIRST:STEP:LAST, {steps + 1} values up to {last:g}; "
                 f"for a COUNT of 1, give {first:g} alone, and write 1.0 if you mean LAST",

@@ -31,6 +31,7 @@ def test_ranges(text, values):
     "text",
     ["0:1", "log:0:1:3", "log:0.1:0.2:0.1", "0:0:1", "0:1e-9:1", "0.5:0.1:0.2", "0:1:1e99", "a:1:2", "0.1:-0.1:0.5"],
 )
+@pytest.mark.filterwarnings("error")
 def test_bad_ranges_are_refused(text):
     with pytest.raises(ArgumentTypeError):
         sweep(text)
