@@ -99,6 +99,8 @@ def run(simulator: str, built: Path, top: str, bench: str, work: Path, *, waves:
                 log_file=work / "simulation.log",
                 waves=waves,
                 seed=0,
+                # Otherwise cocotb compiles NumPy and SciPy anew to explain their assertions, which takes seconds.
+                extra_env={"COCOTB_REWRITE_ASSERTION_FILES": ""},
             )
     except ValueError as error:
         raise ToolError(f"cocotb cannot start: {error}; run: apt-get install libpython3-dev") from error
