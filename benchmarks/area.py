@@ -16,7 +16,7 @@ with Report("Area and speed") as report:
     report.row("`gos`, `per-gate`, R = 16, iCE40", own["luts"], "LUT4", at_most=19_000, goal=22_000)
     report.row("the same", own["flip_flops"], "flip-flops", at_most=11_000)
 
-    for stages, guard, goal in ((0, 115, None), (3, 190, 200)):
+    for stages, guard, goal in ((0, 115, None), (3, 195, 200)):
         routed = synthesize("pg:3", DecoderConfig(faults="none", pipeline=stages), **ROUTED)
         unit = f"MHz, {routed['bits_per_second'] / 1e9:.1f} Gbit/s"
         report.row(f"no faults, `--pipeline {stages}`, ECP5-85F", routed["fmax_mhz"], unit, at_least=guard, goal=goal)

@@ -16,9 +16,9 @@ GDBF = DecoderConfig(decoder="gdbf", faults="none")
 CORES = {
     "`os-maj`": ({}, (360, None), (235, None)),
     "`bit-flip`": ({"decoder": "bit-flip"}, (660, None), (98, None)),
-    "`gallager-b`": ({"decoder": "gallager-b"}, (1530, 1900), (87, 100)),
-    "plain GDBF": (PLAIN_GDBF, (1700, 1700), (61, 70)),
-    "`gdbf`": ({"decoder": "gdbf"}, (4500, 4500), (48, 50)),
+    "`gallager-b`": ({"decoder": "gallager-b"}, (1530, 1900), (90, 100)),
+    "plain GDBF": (PLAIN_GDBF, (1700, 1700), (64, 70)),
+    "`gdbf`": ({"decoder": "gdbf"}, (4500, 4500), (50, 50)),
 }
 
 with Report("Decoders: cores") as report, tempfile.TemporaryDirectory() as folder:

@@ -68,7 +68,7 @@ def tuning(report):
     start = time.monotonic()
     result = tune(ETHERNET, SOFT, ebn0=4, max_frames=TUNING_WORDS, workers=2)
     seconds = time.monotonic() - start
-    report.row(f"`tune` on 802.3an, 4 bits, 4 dB, {TUNING_WORDS:,} words", seconds, "s", at_most=700, goal=600)
+    report.row(f"`tune` on 802.3an, 4 bits, 4 dB, {TUNING_WORDS:,} words", seconds, "s", at_most=600, goal=600)
     interval = f"({result['fer_low']:.3g}, {result['fer_high']:.3g})"
     report.row(f"FER of its winner, {result['options']}", result["fer"], interval, at_most=1.5e-3, goal=1e-3)
     (row,) = ber(ETHERNET, replace(SOFT, **result["options"], iterations=1000), ebn0=4, max_errors=1000)
