@@ -177,7 +177,7 @@ class Program:
             yield
 
     def compile(self) -> Program:
-        """Fill `addresses` with each function's, which is valid while this object lives."""
+        """Put each function's address into `addresses`. They are valid while this object lives."""
         with _compiling:
             cpu, features = host_cpu()
             target = binding.Target.from_triple(binding.get_process_triple())
