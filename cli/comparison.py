@@ -39,8 +39,9 @@ def columns(reports: Reports) -> tuple[list[str], list[list[Any]]]:
         row = {
             label: report[key] for key, label in (names | {"carries": "carries", "logic_depth": "LUT depth"}).items()
         }
-        if any(other["blocks"] for other in reports):
-            row["RAM blocks"] = report["blocks"]
+        for key, label in {"ram_luts": "RAM LUTs", "blocks": "RAM blocks"}.items():
+            if any(other[key] for other in reports):
+                row[label] = report[key]
         for key, extra in report.get("overhead", {}).items():
             row[f"fault {names.get(key, key)}"] = extra
         if report["fmax_mhz"] is not None:

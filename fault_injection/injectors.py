@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from amaranth import Cat, Const, Module, Signal
 from amaranth.hdl import Value
-from amaranth.lib import memory, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
 from ..logic.cells import place_cell
+from ..logic.counting import table_entry
 from ..logic.planes import Wire, named, tree
 from .draws import DrawPlan, recurrence_for
 from .lfsr import Lfsr, leap
@@ -112,9 +113,6 @@ class TableLookup(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        depth = 2 ** select_bits(len(self._entries))
-        m.submodules.rom = rom = memory.Memory(shape=len(self.entry), depth=depth, init=self._entries)
-        port = rom.read_port(domain="comb")
-        index = tree(lambda a, b: a + b, list(self.state)) if self._count else self.state
-        m.d.comb += [port.addr.eq(index), self.entry.eq(port.data)]
+        index = named(m, "changes", tree(lambda a, b: a + b, list(self.state))) if self._count else self.state
+        m.d.comb += self.entry.eq(table_entry(self._entries, index, len(self.entry)))
         return m

@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict, cast
 
 from ..codes.catalog import Code
 from ..codes.graph import TannerGraph
+from ..codes.standards import warn_of_other_encoder
 from ..errors import InputError
 from ..files import PathLike, make_directory, read_text, write_files
 from ..model.config import DEFAULT, DecoderConfig
@@ -66,6 +67,8 @@ def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -
     check_buildable(graph, config)
     config.warn_if_unsuited(graph)
     warn_if_large(graph, config)
+    if config.encoder:
+        warn_of_other_encoder(graph)
     config.warn_if_status_is_blind(graph)
     _refuse_stale_encoder(graph, config, make_directory(output))
     modules = units(graph, config)

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from amaranth import Const, Module
+from amaranth import Cat, Const, Module, Mux
 from amaranth.hdl import Value
 
 from .planes import named
+
+_LONGEST_TRUTH_TABLE = 1024  # simulators limit the length of a token
 
 
 def compressions(bits: int) -> int:
@@ -65,6 +67,23 @@ def lookup(table: Sequence[int], index: Sequence[Value]) -> Value:
     if low[: len(high)] == high:
         return lookup(low, index)
     return select(digit, lookup(high, index), lookup(low, index))
+
+
+def table_entry(table: Sequence[int], index: Value, width: int) -> Value:
+    """`table[index]`, as a truth table for each of its bits.
+
+    A ROM would need initial values, and tools make a ROM of a `case` statement too.
+    """
+    if len(table) > _LONGEST_TRUTH_TABLE:
+        top = (len(table) - 1).bit_length() - 1
+        low, high = (table_entry(half, index[:top], width) for half in (table[: 1 << top], table[1 << top :]))
+        return Mux(index[top], high, low)
+    digits = []
+    for i in range(width):
+        bits = [entry >> i & 1 for entry in table]
+        truth = Const(sum(bit << place for place, bit in enumerate(bits)), len(bits))
+        digits.append(truth.bit_select(index, 1) if len(set(bits)) > 1 else Const(bits[0], 1))
+    return Cat(digits)
 
 
 def select(choice: Value, chosen: Value, other: Value) -> Value:

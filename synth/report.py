@@ -123,10 +123,10 @@ def synthesize(
     return cast(SynthesisReport, report)
 
 
-def map_design(verilog: str, top: str, target: Target, work: Path, yosys: str | None, *after: str) -> str:
+def map_design(verilog: str, top: str, target: Target, work: Path, yosys: str | None) -> str:
     """Leave the mapped design in work/netlist.json, and return Yosys's log."""
     (work / "design.v").write_text(verilog)
-    script = ["read_verilog design.v", f"{target.command} -top {top}", "write_json netlist.json", *after]
+    script = ["read_verilog design.v", f"{target.command} -top {top}", "write_json netlist.json"]
     return run_yosys(script, work, yosys)
 
 

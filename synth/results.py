@@ -5,6 +5,7 @@ from typing import Any, NotRequired, TypedDict
 
 class Cells(TypedDict):
     luts: int
+    ram_luts: int
     flip_flops: int
     carries: int
     blocks: int

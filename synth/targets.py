@@ -3,7 +3,8 @@
 import json
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,17 @@ from ..errors import check_choice
 
 @dataclass(frozen=True)
 class Target:
-    """`luts`, `flip_flops`, `carries` and `blocks` are patterns of cell types."""
+    """`luts`, `flip_flops`, `carries` and `blocks` are patterns of cell types.
+
+    `ram_sites` has the LUT sites that each cell of distributed RAM takes.
+    """
 
     command: str
     luts: str
     flip_flops: str
     carries: str
     blocks: str
+    ram_sites: Mapping[str, int] = field(default_factory=dict)
     device: str | None = None
     device_options: tuple[str, ...] = ()
     luts_in_carry: int = 0
@@ -42,6 +47,7 @@ TARGETS = {
         flip_flops="TRELLIS_FF",
         carries="CCU2C",
         blocks="DP16KD|PDPW16KD|MULT18X18D",
+        ram_sites={"TRELLIS_DPR16X4": 6},  # four hold the bits, and two make the write port
         device="ECP5 LFE5U-85F, speed grade 6",
         device_options=("--85k", "--package", "CABGA381", "--speed", "6", "--lpf-allow-unconstrained"),
         luts_in_carry=2,
@@ -53,6 +59,7 @@ TARGETS = {
         flip_flops="FD[CPRS]E",
         carries="CARRY4",
         blocks="RAMB.*|DSP48.*",
+        ram_sites={"RAM(32|64)X1S": 1, "RAM(32|64)X1D|RAM128X1S": 2, "RAM(32|64)M|RAM128X1D|RAM256X1S": 4},
     ),
 }
 
@@ -67,10 +74,12 @@ def measure(netlist: Path, top: str, target: Target) -> dict[str, Any]:
     cells = json.loads(netlist.read_text())["modules"][top]["cells"].values()
     cells = [cell for cell in cells if cell["type"] != "$scopeinfo"]
     types = Counter(cell["type"] for cell in cells)
-    counts = {
-        kind: sum(count for name, count in types.items() if re.fullmatch(getattr(target, kind), name))
-        for kind in ("luts", "flip_flops", "carries", "blocks")
-    }
+
+    def count(pattern: str) -> int:
+        return sum(number for name, number in types.items() if re.fullmatch(pattern, name))
+
+    counts = {kind: count(getattr(target, kind)) for kind in ("luts", "flip_flops", "carries", "blocks")}
+    counts["ram_luts"] = sum(sites * count(pattern) for pattern, sites in target.ram_sites.items())
     return {**counts, "logic_depth": _lut_levels(cells, target), "cells": dict(sorted(types.items()))}
 
 

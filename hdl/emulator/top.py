@@ -136,4 +136,4 @@ def emulator_verilog(graph: TannerGraph, config: DecoderConfig, divisor: int = S
     """The module MODULE, with the ports clk, rst, rx, tx and busy."""
     core = emulated_config(graph, config)
     log.info("generating the emulator for %d gates", graph.edges)
-    return export(Emulator(graph, core, divisor=divisor), MODULE)
+    return export(Emulator(graph, core, divisor=divisor), MODULE, initial_values=True)

@@ -20,6 +20,7 @@ from amaranth.lib import wiring
 
 from ...codes.graph import TannerGraph
 from ...fault_injection.injectors import Clocking
+from ...logic.counting import table_entry
 from ...logic.planes import named
 from ...logic.ranking import Numbers
 from ...model.config import DecoderConfig
@@ -28,6 +29,7 @@ from ..datapath import draw_flips
 from ..decoder import fault_ports, status_fields
 from ..rule import Scale, split_fields
 from ..timing import NO_WORK, Timing, Work
+from .columns import Numbering
 from .scan import Scan, ScanControl
 from .stages import Ram, delayed, flags, look_up_runs, registered
 from .syndrome import BEFORE_ROTATION, Syndrome, rotated_stage, rotation_stages
@@ -75,7 +77,7 @@ class _Sequencer:
 
     def __init__(self, m: Module, config: DecoderConfig, folding: Folding, scale: Scale) -> None:
         self._m, self._config, self._folding, self._scale = m, config, folding, scale
-        self.column = Signal(range(max(folding.columns, 2)), name="next_column")
+        self.column = Signal(Numbering(folding).bits, name="next_column")
         self.iterations = Signal(range(config.max_iterations + 1), name="iterations")
         self.loading, self.scan, self.scan_ends = Signal(name="loading"), Signal(name="scan"), Signal(name="scan_ends")
         self.satisfied, self.verdict, self.done = Signal(name="satisfied"), Signal(name="verdict"), Signal(name="done")
@@ -84,7 +86,7 @@ class _Sequencer:
     def run(self, loaded: Loaded, winners: Winners, sent: Value) -> None:
         m, config, column = self._m, self._config, self.column
         listing, settling = _listed_stage(self._folding, self._scale), rotation_stages(self._folding.lanes)
-        timer, scan_starts = Signal(range(listing)), Signal()
+        timer, scan_starts, numbering = Signal(range(listing)), Signal(), Numbering(self._folding)
         m.d.sync += timer.eq(timer - 1)
         with m.FSM(name="phase"):
 
@@ -98,7 +100,9 @@ class _Sequencer:
 
             with m.State("LOAD"):
                 m.d.comb += self.loading.eq(1)
-                m.d.sync += [column.eq(column + loaded.valid), self.iterations.eq(0), self.first.eq(1)]
+                m.d.sync += [self.iterations.eq(0), self.first.eq(1)]
+                with m.If(loaded.valid):
+                    m.d.sync += column.eq(numbering.after(column))
                 unless_interrupted("FLIP", loaded.valid & loaded.is_last)
             with m.State("FLIP"):
                 m.d.comb += winners.visit.eq(~winners.is_empty)
@@ -109,8 +113,8 @@ class _Sequencer:
                 unless_interrupted("SCAN", scan_starts)
             with m.State("SCAN"):
                 m.d.comb += self.scan.eq(1)
-                m.d.sync += [timer.eq(listing - 1), column.eq(column + 1)]
-                unless_interrupted("LIST", column == self._folding.columns - 1)
+                m.d.sync += [timer.eq(listing - 1), column.eq(numbering.after(column))]
+                unless_interrupted("LIST", numbering.index(column) == self._folding.columns - 1)
             with m.State("LIST"):
                 m.d.comb += self.scan_ends.eq(timer == 0)
                 unless_interrupted("FLIP", self.scan_ends)
@@ -150,11 +154,11 @@ class FoldedDecoder(wiring.Component):
         counted = registered(m, "counted_column", sequencer.column)
         started = named(m, "column_at0", Mux(registered(m, "visiting", winners.visit), winners.column, counted))
         column = delayed(m, "column", started, 0, listed)
-        degree = delayed(m, "degree", self._degree_of(m, column[gates - 2]), gates, listed)
+        degree = delayed(m, "degree", self._degree_of(m, column[gates - 1]), gates - 1, listed)
 
         # Loading and flipping both XOR `changes` into the word and the syndrome. Loading finds the word blank.
         changes, tag = Signal(lanes, reset_less=True), Signal.like(self.tag)
-        syndrome = Syndrome(m, folding, column[0], writing, changes, reads=True)
+        syndrome = Syndrome(m, folding, column[1], writing, changes, reads=True)
         with m.If(loaded.dropped | sequencer.done):
             m.d.sync += [bank.eq(0) for bank in syndrome.banks]
         with m.Else():
@@ -191,11 +195,9 @@ class FoldedDecoder(wiring.Component):
         return m
 
     def _degree_of(self, m: Module, column: Value) -> Value:
-        """Two stages later."""
-        degrees, bits = self._folding.degrees, self._folding.ports.bit_length()
-        if len(set(degrees)) == 1:
-            return Const(degrees[0], bits)
-        return registered(m, "degree", Ram(m, "degrees", bits, len(degrees), degrees).read(column))
+        folding = self._folding
+        by_block = folding.degrees[:: folding.words]
+        return table_entry(by_block, Numbering(folding).block(column), folding.ports.bit_length())
 
     def _status(
         self, m: Module, sequencer: _Sequencer, narrow: Value | None, column: Mapping[int, Value], ranked: Value
@@ -210,7 +212,9 @@ class FoldedDecoder(wiring.Component):
                 m.d.sync += [status["corrected"].eq(~sequencer.satisfied), status["doubtful"].eq(0)]
             if narrow is not None:
                 masks = [2**count - 1 for count in self._traffic.columns_out]
-                delivered = look_up_runs(column[rotated_stage(self._folding.lanes) + 1], masks)
+                delivered = look_up_runs(
+                    Numbering(self._folding).index(column[rotated_stage(self._folding.lanes) + 1]), masks
+                )
                 doubts = registered(m, "doubts", narrow & delivered)
                 with m.If(ranked & doubts.any()):
                     m.d.sync += status["doubtful"].eq(1)

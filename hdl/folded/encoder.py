@@ -18,7 +18,8 @@ from ...logic.planes import Wire, join, named, tree
 from ...model.config import DecoderConfig
 from ...model.folding import Folding, fold
 from ..timing import Timing
-from .stages import Ram, delayed, flags, registered
+from .columns import Numbering
+from .stages import Ram, delayed, flags
 from .syndrome import BEFORE_ROTATION, Syndrome, rotated_stage
 from .transfer import Sender, Traffic, receive
 
@@ -81,19 +82,19 @@ class FoldedEncoder(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         folding, division, phases = self._folding, self._division, _phases(self._division)
-        last_stage = rotated_stage(folding.lanes)
+        last_stage, numbering = rotated_stage(folding.lanes), Numbering(folding)
 
         # The message goes into the RAM and the syndrome, with zeros for the parity bits.
-        loading, counter = Signal(init=1), Signal(range(max(folding.columns, 2)), name="next_column")
+        loading, counter = Signal(init=1), Signal(numbering.bits, name="next_column")
         loaded = receive(m, self, self._traffic, loading, streaming=self._config.packets == "stream")
         writing = flags(m, "writing", loaded.valid, last_stage, loaded.dropped)
         is_whole = flags(m, "is_whole", loaded.valid & loaded.is_last, last_stage, loaded.dropped)
-        column = registered(m, "column_at0", counter)
+        column = delayed(m, "column", counter, -1, 1)
         padded = Cat(loaded.bits, Const(0, folding.lanes - len(loaded.bits)))
         arrived = delayed(m, "arrived", padded, -1, BEFORE_ROTATION)
         words = Ram(m, "words", folding.lanes, folding.columns)
-        words.write(writing[0], column, arrived[0])
-        syndrome = Syndrome(m, folding, column, writing, arrived[BEFORE_ROTATION], reads=False)
+        words.write(writing[0], column[0], arrived[0])
+        syndrome = Syndrome(m, folding, column[1], writing, arrived[BEFORE_ROTATION], reads=False)
 
         # The division clears the syndrome, and leaves the parity bits.
         parity = [Signal(folding.size, name=f"parity_{block}") for block in division.parity_blocks]
@@ -112,7 +113,7 @@ class FoldedEncoder(wiring.Component):
         with m.Else():
             m.d.sync += [bank.eq(value) for bank, value in zip(syndrome.banks, syndrome.next_banks, strict=True)]
             with m.If(loaded.valid):
-                m.d.sync += [counter.eq(counter + 1), loading.eq(~loaded.is_last)]
+                m.d.sync += [counter.eq(numbering.after(counter)), loading.eq(~loaded.is_last)]
         return m
 
     def _parity_column(self, m: Module, parity: list[Signal], phases: list[_Phase], column: Value) -> Value:

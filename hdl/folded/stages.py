@@ -44,9 +44,9 @@ def look_up_runs(index: Value, values: Sequence[int]) -> Value:
 class Ram:
     """An inferred RAM with a word for each column. What is read at the edge that writes it must not be used."""
 
-    def __init__(self, m: Module, name: str, width: int, depth: int, init: Sequence[int] = ()) -> None:
+    def __init__(self, m: Module, name: str, width: int, depth: int) -> None:
         self._m = m
-        self._memory = m.submodules[name] = Memory(shape=width, depth=1 << max(depth - 1, 1).bit_length(), init=init)
+        self._memory = m.submodules[name] = Memory(shape=width, depth=1 << max(depth - 1, 1).bit_length(), init=[])
 
     def write(self, enable: Value, address: Value, word: Value) -> None:
         port = self._memory.write_port()

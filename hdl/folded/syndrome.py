@@ -13,10 +13,11 @@ from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
 from amaranth.lib import data
 
-from ...logic.counting import select
+from ...logic.counting import select, table_entry
 from ...logic.planes import named, tree
 from ...model.folding import Folding
-from .stages import Ram, delayed, registered
+from .columns import Numbering
+from .stages import delayed, registered
 
 #: The stage that holds what goes into the rotators next. Stages 1 and 2 look up the column's shifts.
 BEFORE_ROTATION = 3
@@ -43,7 +44,7 @@ class _Port(NamedTuple):
 
 
 class Syndrome:
-    """`column` is that of stage 0. Where `writing` flags a stage, its `changes` go into the syndrome.
+    """`column` is that of stage 1. Where `writing` flags a stage, its `changes` go into the syndrome.
 
     Any other column is read, if the core `reads`. Both kinds share each port's rotator, so they never mix in a stage.
     `banks` are the registers, and `next_banks` their next values, which the core assigns.
@@ -83,26 +84,34 @@ class Syndrome:
             for port, (*_, turns) in enumerate(self._ports)
         ]
 
-    def _look_up_shift(self, port: int, column: Value) -> dict[int, Any]:
+    def _look_up_shift(self, port: int, column: Value) -> dict[int, data.View]:
         """By stage: the column's bank as one bit in `banks`, its first `word` and the `next_word`, and both turns."""
-        folding, banks = self._folding, self._folding.port_banks[port]
+        m, folding, banks = self._m, self._folding, self._folding.port_banks[port]
         word, turn = range(max(folding.words, 2)), range(max(folding.lanes, 2))
         layout = data.StructLayout(
             {"banks": len(banks), "word": word, "next_word": word, "turn": turn, "turn_back": turn}
         )
-        entries = []
-        for c in range(folding.columns):
+        by_block = []
+        for first_column in range(0, folding.columns, folding.words):
             fields = {}
-            if (start := folding.first_check(c, port)) is not None:
+            if (start := folding.first_check(first_column, port)) is not None:
                 bank, check = divmod(start, folding.size)
                 first_word, by = divmod(check, folding.lanes)
                 fields = {"banks": 1 << banks.index(bank), "word": first_word, "turn": by}
-                fields |= {"next_word": (first_word + 1) % folding.words, "turn_back": -by % folding.lanes}
-            entries.append(layout.const(fields).as_bits())
-        entry = Ram(self._m, f"port{port}_shifts", layout.size, folding.columns, entries).read(column)
-        if len(banks) == 1 and all(bits & 1 for bits in entries):  # it always has that bank
-            entry = Cat(1, entry[1:])
-        stages = delayed(self._m, f"port{port}_shift", entry, 1, self._last - 1)
+                fields["turn_back"] = -by % folding.lanes
+            by_block.append(layout.const(fields).as_bits())
+        numbering = Numbering(folding)
+        of_block, shift = Signal(layout, name=f"port{port}_block_shift"), Signal(layout, name=f"port{port}_shift")
+        m.d.comb += of_block.eq(table_entry(by_block, numbering.block(column), layout.size))
+        # Each further column of a block starts a word later, round the bank.
+        words = named(m, f"port{port}_words", of_block.word + numbering.word(column))
+        wrapped = [number % folding.words for number in range(2 * folding.words)]
+        m.d.comb += [
+            shift.eq(of_block),
+            shift.word.eq(table_entry(wrapped[:-1], words, len(shift.word))),
+            shift.next_word.eq(table_entry(wrapped[1:], words, len(shift.word))),
+        ]
+        stages = delayed(m, f"port{port}_shift", shift.as_value(), 1, self._last - 1)
         return {stage: data.View(layout, value) for stage, value in stages.items()}
 
     def _choose_words(self, port: int, shift: dict[int, Any], is_writing: Value | None) -> list[Value]:

@@ -9,6 +9,7 @@ from ...logic.planes import named
 from ...logic.ranking import Numbers, highest_by_digits
 from ...model.folding import Folding
 from ..rule import Scale
+from .columns import Numbering
 from .stages import Ram, registered
 
 #: The stages from a column's ranks to its entry in the list, beside one for each digit of a rank.
@@ -28,7 +29,7 @@ class Winners:
         self._m, self._folding, self._scale = m, folding, scale
         self.visit = Signal(name="visit")
         most_lift = scale.per_degree * (folding.ports - min(folding.degrees))
-        self._column_bits, self._lift_bits = max(folding.columns - 1, 1).bit_length(), most_lift.bit_length()
+        self._column_bits, self._lift_bits = Numbering(folding).bits, most_lift.bit_length()
         self._best = Signal(range(2**scale.bits + most_lift), name="highest_energy")
         self._listed = Signal(range(folding.columns + 1), name="listed_columns")
         self._list = Ram(m, "column_list", self._column_bits + self._lift_bits, folding.columns)

@@ -8,7 +8,7 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, FallingEdge
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 from ...codes.graph import Bits
@@ -44,9 +44,10 @@ class Bench:
         self.dut.aresetn.value = 0
         self._set_threshold(0)
         Clock(self.dut.aclk, 10, "ns").start(start_high=False)
-        await ClockCycles(self.dut.aclk, 2)
+        await RisingEdge(self.dut.aclk)  # one clock of reset is all that a core needs, whatever it held
+        await FallingEdge(self.dut.aclk)
+        self.dut.aresetn.value = 1
         cocotb.start_soon(self.monitor.run())
-        await self.reset()
 
     async def reset(self) -> None:
         """For one clock only, which must be enough."""

@@ -241,3 +241,21 @@ def test_the_stages_of_the_rule_have_their_names_and_no_bit_is_spelled_out_again
         assert f"assign {stage} = " in text
     assert "flipped_age2_0 <= " in text
     assert not re.search(r"\b_\d+_\b", text) and not re.search(r"(\b\w+\b(?:\[\d+\])?),\s+\1,\s+\1\b", text)
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"faults": random_states(2, 2), "pipeline": 1, "encoder": True, "bus_width": 8},
+        {"decoder": "gallager-b", "iterations": 3},
+        {"decoder": "gdbf", "iterations": 3, "soft_bits": 2, "lanes": 1, "encoder": True, "packets": "stream"},
+    ],
+)
+def test_no_core_has_or_needs_an_initial_value(options):
+    """In Icarus, every register and RAM then starts as X."""
+    files = generate("pg:1", DecoderConfig(**options), output=".")
+    sources = [files[role] for role in ("verilog", "encoder") if role in files]
+    assert not any(re.search(r"^ *(initial\b|reg [^;]*=)", Path(file).read_text(), re.MULTILINE) for file in sources)
+    subprocess.run(["iverilog", "-o", "sim", files["testbench"], *sources], check=True)
+    assert subprocess.check_output(["vvp", "-n", "sim"], text=True).startswith("PASS")

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -153,6 +154,22 @@ def test_faults_have_their_rate_on_each_edge_and_give_the_closed_form(faults):
         pairs = failed[:, [edges[0] for edges in graph.variable_edges[:31]]]
         both = pairs[:, 1:] & pairs[:, :-1]
         assert abs(both.mean() - eps**2) < 4.5 * eps / both.size**0.5
+
+
+@pytest.mark.icarus
+@pytest.mark.filterwarnings("ignore:.*stay behavioural")
+@pytest.mark.parametrize("target", ["ice40", "ecp5", "xilinx"])
+def test_a_netlist_with_block_rams_passes(target):
+    """Yosys's iCE40 flow corrupts the initial contents of a RAM that holds this code's shifts."""
+    config = DecoderConfig(decoder="gdbf", iterations=2, faults="none", lanes=1 if target == "xilinx" else 3)
+    with nullcontext() if target == "ice40" else pytest.warns(majlogic.MajlogicWarning, match="stay behavioural"):
+        result = verify("wifi:648,5/6", config, simulator="icarus", netlist=target, frames=2)
+    assert (result["first_mismatch"], result["frames"]) == (None, 2)
+
+
+def test_distributed_ram_is_counted():
+    report = majlogic.synthesize("qc:2,4,16", DecoderConfig(faults="none", lanes=4), target="ecp5")
+    assert report["ram_luts"] == 6 * report["cells"]["TRELLIS_DPR16X4"] > 0
 
 
 def test_campaigns_ignore_the_lanes():
