@@ -13,6 +13,7 @@ from .formats import read_code
 from .graph import Bits, Indices, TannerGraph
 from .manifests import is_manifest, open_manifest
 from .names import FAMILIES, build_named, is_code_name
+from .standards import warn_of_other_encoder, warn_of_other_tables
 from .systematic import message_if_quick, shorten, systematic_encoder
 from .words import as_words
 
@@ -41,7 +42,8 @@ def load_code(
         format: The layout of a file, if its content does not show it; docs/codes.md lists them.
         lift: The size Z of the blocks of a base matrix.
         variable: The variable or sheet that holds H.
-        orientation: "rows-first" or "columns-first": whether the file lists checks or variables first.
+        orientation: "rows-first" or "columns-first": whether the file lists checks or variables first. Or
+            "sideways", for a table of shifts that is printed on its side.
         message_bits: Shorten the code to so many message bits.
 
     >>> load_code("pg:3", message_bits=32).n
@@ -80,7 +82,9 @@ def encode(code: Code, messages: ArrayLike) -> Bits:
     >>> encode("pg:1", [1, 0, 1]).tolist()
     [[1, 0, 1, 1, 1, 0, 0]]
     """
-    encoder = systematic_encoder(load_code(code))
+    graph = load_code(code)
+    warn_of_other_encoder(graph)
+    encoder = systematic_encoder(graph)
     return encoder.encode(as_words(messages, encoder.k, "messages"))
 
 
@@ -124,6 +128,7 @@ def info(code: Code) -> CodeInfo:
         warn(f"the graph has {cycles:,} 4-cycles, so one channel error can spoil several votes on a bit")
     if weak := weak_variables(graph.variable_degrees):
         warn(weak)
+    warn_of_other_tables(graph)
     if graph.k == 0:
         warn("k is 0, so zero is the only codeword; if H is stored transposed, give --orientation")
     return {

@@ -1,11 +1,12 @@
 """The codes of standards, from the base matrices in standards.toml. Variables are in the standard's order."""
 
+import re
 import tomllib
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from .constructions import lift
 from .graph import TannerGraph
 
@@ -52,3 +53,19 @@ def wimax(length: int, rate: str) -> TannerGraph:
 def ccsds(length: int) -> TannerGraph:
     blocks = _blocks(_choose(_tables()["ccsds"], length, "N in ccsds:N"))
     return lift(blocks, length // len(blocks[0]), name=f"ccsds:{length}")
+
+
+def warn_of_other_tables(graph: TannerGraph) -> None:
+    if re.match(r"wimax:\d+,5/6", graph.name):
+        warn(
+            "public copies of WiMAX's rate 5/6 differ in one shift: the first of the last row is 68 here, and 50 in "
+            "AFF3CT; compare it with the table of the other side"
+        )
+
+
+def warn_of_other_encoder(graph: TannerGraph) -> None:
+    if graph.name == "ccsds:8176":
+        warn(
+            "ccsds:8176 encodes all 7,156 message bits of H, and the standard's encoder only 7,154, so the codewords "
+            "can differ from the standard's; the decoder takes both"
+        )

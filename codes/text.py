@@ -7,17 +7,18 @@ from typing import NamedTuple
 from ..errors import InputError, warn
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|DIV/0!|[A-Z]{3,7}!)")
-# "5%" and "#DIV/0!" are cells that are no numbers, and must not pass for comments.
-_COMMENT = re.compile(rf"(?!{_SPREADSHEET_ERROR.pattern})#|//|(?<![\d.])%")
+# One pattern finds both kinds, so that the one that opens first hides the other. C's must open a line or follow a
+# blank, unlike the /* of a path. "5%" and "#DIV/0!" are cells that are no numbers, and must not pass for comments.
+_COMMENT = re.compile(
+    rf"(?<![^\s{{,;])/\*(?s:.*?\*/|(?P<unclosed>.*))|(?:(?!{_SPREADSHEET_ERROR.pattern})#|//|(?<![\d.])%).*"
+)
+_MATLAB_BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # Markdown's
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", re.ASCII)
 _ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*(np\.array\()?(?=\[)")
 _OPENING = re.compile(r"\s*\[[][\d\s.,;+-]*")
-# C's and MATLAB's. The former must open a line or follow a blank, unlike the /* of a path in a comment.
-_BLOCK_COMMENT = re.compile(r"(?<![^\s{,;])/\*.*?\*/|^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", re.DOTALL | re.MULTILINE)
-_BLOCK_OPENING = re.compile(r"(?<![^\s{,;])/\*|^[ \t]*%\{[ \t]*$", re.MULTILINE)
 _TIDY = str.maketrans({"\ufeff": None, "\x1a": None, **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")})
 QUOTES = str.maketrans("", "", "\"'")
 _BRACKETS = str.maketrans("[](){}", "      ")
@@ -42,17 +43,37 @@ def without_marks(text: str) -> str:
     return _FENCE.sub("", text.translate(_TIDY))
 
 
+def without_matlab_blocks(text: str) -> str:
+    """The same lines, without the comments from `%{` to `%}`, which may nest. One that is never closed stays."""
+    kept, start, opened = list[str](), 0, list[int]()
+    for mark in _MATLAB_BLOCK_MARK.finditer(text):
+        if mark[1] == "{":
+            opened.append(mark.start())
+        elif opened:
+            opening = opened.pop()
+            if not opened:
+                kept += [text[start:opening], "\n" * text.count("\n", opening, mark.end())]
+                start = mark.end()
+    return "".join([*kept, text[start:]])
+
+
 def strip_comments(text: str) -> str:
-    """The same lines, without comments and marks."""
-    text = _BLOCK_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), without_marks(text))
+    """The same lines, without comments and marks. A /* that is never closed stays, for the reader to refuse."""
+    text = without_marks(text)
     if not any(mark in text for mark in "#%/"):
         return text
-    return "\n".join(_COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))
+    return _COMMENT.sub(
+        lambda found: "\n" * found[0].count("\n") if found["unclosed"] is None else found[0],
+        without_matlab_blocks(text),
+    )
 
 
 def has_open_comment(text: str) -> bool:
     """Whether a block comment begins in the text, and does not end there."""
-    return ("/*" in text or "%{" in text) and bool(_BLOCK_OPENING.search(_BLOCK_COMMENT.sub("", text)))
+    if not any(mark in text for mark in ("/*", "%{", "#{")):
+        return False
+    text = without_matlab_blocks(text)
+    return "{" in _MATLAB_BLOCK_MARK.findall(text) or any(c["unclosed"] is not None for c in _COMMENT.finditer(text))
 
 
 def opens_brackets(text: str) -> bool:

@@ -69,6 +69,8 @@ def _grid_layout(lines: list[Line], cells: set[str], reading: Reading) -> str | 
         return "nr"
     widths = [len(trimmed(line.cells)) for line in lines]
     rectangular = len(set(widths)) == 1
+    if reading.lift is not None or "-1" in cells:
+        _refuse_long_header(lines, widths)
     if shape := grids.qc_shape(lines):
         fits = len(lines) - shape[1] in (1, 2)
         is_alist = widths[:3] == [3, 2, shape[0]] and shape[0] > 2
@@ -92,6 +94,16 @@ def _grid_layout(lines: list[Line], cells: set[str], reading: Reading) -> str | 
     if any(cell and (not is_number(cell) or float(cell) < 0) for cell in cells):
         return None if widths[:2] in ([2, 2], [3, 2]) and not rectangular else "base"
     return None
+
+
+def _refuse_long_header(lines: list[Line], widths: list[int]) -> None:
+    """Several short lines above a table of shifts. Programs differ in what those mean."""
+    count = widths.index(widths[-1])
+    if count > 1 and max(widths[:count]) <= 3 < widths[-1] and set(widths[count:]) == {widths[-1]}:
+        raise InputError(
+            f"lines {lines[0].number} to {lines[count - 1].number} look like a header above rows of {widths[-1]} "
+            "shifts; delete that header, and give the block size with --lift Z"
+        )
 
 
 def _is_bits(cells: set[str]) -> bool:

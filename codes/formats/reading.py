@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 
 from ...errors import InputError, warn
 from ..constructions import lift
 from ..graph import TannerGraph
 
-ORIENTATIONS = ("rows-first", "columns-first")
+ORIENTATIONS = ("rows-first", "columns-first", "sideways")
 
 #: For each row and column of a base matrix, the shifts in that block.
 Blocks = list[list[tuple[int, ...]]]
@@ -49,12 +50,17 @@ class Reading:
         if self.variable is not None:
             raise InputError(f"--variable is for files with named matrices or sheets, and this is {kind}; drop it")
 
+    def _refuse_sideways(self) -> None:
+        if self.orientation == "sideways":
+            raise InputError("--orientation sideways is for tables of shifts; give --orientation columns-first")
+
     def turn(self, graph: TannerGraph) -> TannerGraph:
         self.tell("transposed")
         return transpose(graph)
 
     def as_stored(self, graph: TannerGraph) -> TannerGraph:
         """For formats that store a matrix, whose rows are checks unless the user says otherwise."""
+        self._refuse_sideways()
         if self.orientation is None and graph.m > graph.n:
             self.note(
                 f"H has more checks ({graph.m}) than variables ({graph.n}); "
@@ -64,6 +70,7 @@ class Reading:
 
     def settle(self, graph: TannerGraph, usual: str) -> TannerGraph:
         """For lists, which tools write either way round. `graph` is what the `usual` orientation gives."""
+        self._refuse_sideways()
         if self.orientation is not None:
             return graph if self.orientation == usual else self.turn(graph)
         if graph.m <= graph.n:
@@ -82,14 +89,51 @@ class Reading:
             for j, shifts in enumerate(row, 1):
                 if len(shifts) > 1 and len({shift % size for shift in shifts}) < len(shifts):
                     raise InputError(f"row {i}, column {j} has the same shift twice, modulo Z = {size}; keep one")
+        if self.orientation == "sideways":
+            self.tell("on its side")
+            blocks = [list(column) for column in zip(*blocks, strict=True)]
         graph = lift(blocks, size)
-        if (highest := max((max(shifts) for row in blocks for shifts in row if shifts), default=0)) >= size:
+        self._doubt_shifts(blocks, size)
+        self.tell(f"{len(blocks)}×{len(blocks[0])} blocks of size {size}")
+        if self.orientation is None and graph.m > graph.n:
+            self._doubt_shape(blocks)
+        return self.turn(graph) if self.orientation == "columns-first" else graph
+
+    def _doubt_shifts(self, blocks: Blocks, size: int) -> None:
+        shifts = {shift for row in blocks for block in row for shift in block}
+        highest = max(shifts, default=0)
+        # Two rows that share two shifts of 0 would close 4-cycles.
+        zeros = [{j for j, block in enumerate(row) if block == (0,)} for row in blocks]
+        counts_from_one = highest == size or (
+            1 < highest < size and any(len(a & b) > 1 for a, b in combinations(zeros, 2))
+        )
+        if counts_from_one and any(zeros) and all(map(all, blocks)):
+            self.note(
+                "0 is read as a shift, but it may be the zero block, with shifts that count from 1; "
+                "if so, subtract 1 from every entry, so that -1 is the zero block"
+            )
+        elif highest >= size:
             self.note(
                 f"shifts up to {highest} are taken modulo Z = {size}; some standards scale them instead, as WiMAX "
                 "does, whose codes have the name wimax:N,R"
             )
-        self.tell(f"{len(blocks)}×{len(blocks[0])} blocks of size {size}")
-        return self.as_stored(graph)
+        if self.orientation == "columns-first" and any(2 * shift % size for shift in shifts):
+            self.note(
+                "columns-first transposes H, which negates every shift; for a table that is only printed on its "
+                "side, give --orientation sideways"
+            )
+
+    def _doubt_shape(self, blocks: Blocks) -> None:
+        cure = (
+            "if the table is printed on its side, give --orientation sideways, which keeps each shift; "
+            "if it is that of H transposed, give --orientation columns-first, which negates them"
+        )
+        if len(blocks[0]) == 2:
+            cure = (
+                "a line may be one block of two shifts; write such a block as 0&3, with a line for each block row. Or "
+                f"{cure}"
+            )
+        self.note(f"the table has more rows ({len(blocks)}) than columns ({len(blocks[0])}): {cure}")
 
     def choose(self, shapes: Mapping[str, tuple[int, ...]]) -> str:
         """The variable that holds H, among the numeric variables of a file."""

@@ -7,7 +7,7 @@ The chosen literal is refused if one of those changes it, and read with a warnin
 import re
 
 from ....errors import InputError
-from ...text import Line, strip_comments, without_marks
+from ...text import Line, strip_comments, without_marks, without_matlab_blocks
 from ..reading import Reading
 from .found import NOT_PRINTED, SAVE_IT, Literal, Program
 from .json_text import read_json
@@ -19,7 +19,7 @@ _TITLE = re.compile(r"\A(?:(?:[^\W\d][^][(){}=:\n]*|[ \t]*)\n)+")
 
 def find_matrix(text: str, reading: Reading) -> list[Line] | None:
     """The rows of the literal that holds H, or None if the text is a table."""
-    program = _parse(without_marks(text))
+    program = _parse(without_matlab_blocks(without_marks(text)))
     if program is None or not any(map(_shows_a_program, program.literals)):
         return None
     reading.tell("source text")

@@ -8,6 +8,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Any
 
+from ....errors import InputError
 from .found import Brackets, Literal, Mention, Path, Program, Stranger, entry
 
 
@@ -19,10 +20,13 @@ def read_json(text: str) -> Program | None:
     """None if the text is not JSON."""
     try:
         json.loads(text)
-        content = _decoder_with_lines(text).decode(text)
-    except (ValueError, RecursionError):
+        return Program(list(_literals((), _decoder_with_lines(text).decode(text), [])), [])
+    except RecursionError:
+        raise InputError("its brackets nest hundreds deep; save H alone, as a list of rows") from None
+    except InputError:
+        raise
+    except ValueError:
         return None
-    return Program(list(_literals((), content, [])), [])
 
 
 def _decoder_with_lines(text: str) -> json.JSONDecoder:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...text import Line, is_number
+from ...text import Line, is_number, strip_comments
 from .found import CONVERSION, IN_EXPRESSION, Literal, Mention, Path, Program, is_subscript, may_overlap
 from .token_literals import fit_to_declaration, read_literal
 from .tokens import MATLAB, OTHER, SYSTEMVERILOG, C, Token, language_of, tokenize
@@ -17,6 +17,7 @@ _CONSTANT = {"const", "constexpr", "localparam", "parameter", "constant"}
 _REACH_ANY_NAME = {"eval", "evalc", "evalin", "assignin", "load", "run", "source"}
 _ENDS = (";", ",", "\n")
 _NUMBER_DEFINITION = re.compile(r"#\s*define\s+(\w+)\s+\(?(\d+)\)?\s*(?:$|/[/*])|\b(\w+)\s*=\s*(\d+)\s*;", re.M)
+_MACRO = re.compile(r"^[ \t]*[#`][ \t]*define[ \t]+(?P<name>\w+)(?P<body>(?:.*\\\n)*.*)", re.M)
 _LOOK_BACK = 24  # tokens, enough for a long C++ type
 
 
@@ -46,12 +47,25 @@ def read_tokens(text: str) -> Program | None:
         for use in uses if literal.path else []:
             if use.token is not own and (mention := _judge(use, literal, language, is_constant)):
                 literal.mentions.append(mention)
+        if literal.path and language != MATLAB and not is_constant:
+            literal.mentions += _in_macros(text, literal.path)
         literals.append(literal)
     bare_rows = list(_bare_rows(tokens))
     sizes = bare_rows[0] if len(bare_rows) == len(literals) == 1 and bare_rows[0].number < literals[0].line else None
     if sizes is None and any(len(row.cells) > 1 for row in bare_rows):
         return None
     return Program(literals, [Mention(use.path, use.token.line) for use in uses if use.is_assigned], sizes)
+
+
+def _in_macros(text: str, path: Path) -> Iterator[Mention]:
+    """Pygments gives a macro's body as a comment. It may change the matrix by its name, or as an argument."""
+    name = rf"(?<!sizeof\()(?<!sizeof )\b{re.escape(path[0])}\b"
+    for macro in _MACRO.finditer(text):
+        body = strip_comments(macro["body"].replace("#", " ").replace("%", " "))
+        places = [macro] if re.search(name, body) else []
+        if re.search(r"(?<![=!<>])=(?!=)|\+\+|--", body):
+            places += re.finditer(rf"\b{macro['name']}\s*\([^;\n]*{name}", text)
+        yield from (Mention(path, 1 + text.count("\n", 0, place.start()), certain=False) for place in places)
 
 
 def _bare_rows(tokens: list[Token]) -> Iterator[Line]:
