@@ -38,7 +38,7 @@ def warn(message: str) -> None:
 
 def check_integer(name: str, value: object, low: int, high: int | None = None) -> int:
     """The value as an int. A whole float, such as 1e6, is one too."""
-    is_whole = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
+    is_whole = isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and float(value).is_integer())
     if is_whole and not isinstance(value, bool):
         number = int(value)  # type: ignore[call-overload]
         if low <= number and (high is None or number <= high):

@@ -79,7 +79,9 @@ def _add_code_commands(commands: Any) -> None:
         "encode ccsds:128 data.bin --word-format packed --output-format hex -o words.mem",
     )  # fmt: skip
     add_code(p)
-    p.add_argument("messages", metavar="MESSAGES", help="a file of messages, by default a line of k 0s and 1s each")
+    p.add_argument(
+        "messages", metavar="MESSAGES", help="a file of messages, by default a line of k 0s and 1s each; or -"
+    )
     add_word_files(p, "lines")
 
     p = _command(
@@ -90,7 +92,7 @@ def _add_code_commands(commands: Any) -> None:
     add_code(p)
     # Not nargs="?", with which argparse would not find it after an option.
     p.add_argument(
-        "words_file", metavar="WORDS", help="a file of words, by default a line of 0s and 1s each, variable 0 first"
+        "words_file", metavar="WORDS", help="a file of words, by default a line of 0s and 1s each; - is standard input"
     ).required = False
     p.add_argument(
         "--engine", default="golden", metavar="golden|fast", help="the bit-exact model or the kernel (default: golden)"
@@ -99,6 +101,17 @@ def _add_code_commands(commands: Any) -> None:
     p.add_argument("--eps", type=number, metavar="X", help="the gate failure probability (default: 0)")
     p.add_argument("--requests", metavar="FILE", help="for --injector external: a line of E bits for each iteration")
     add_word_files(p, "lines, and llr for soft input")
+    group = p.add_argument_group("real values", "Each becomes (value - Z) / X, which should be +1 for a sent 0.")
+    group.add_argument(
+        "--zero", type=number, default=0, metavar="Z", help="the value that favours neither bit (default: 0)"
+    )
+    group.add_argument(
+        "--scale",
+        type=lambda text: text if text == "auto" else number(text),
+        default=1,
+        metavar="X|auto",
+        help="auto is each word's median magnitude (default: 1)",
+    )
     add_design(p)
 
 

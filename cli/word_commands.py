@@ -4,20 +4,25 @@ import logging
 import math
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from ..codes import read_words
-from ..codes.graph import TannerGraph
+from ..codes.graph import Bits, TannerGraph
+from ..codes.standards import warn_of_other_encoder
 from ..codes.systematic import require_message, systematic_encoder
 from ..codes.word_files import word_blocks
-from ..codes.word_files.forms import WordFile, Words
+from ..codes.word_files.forms import RAW_VALUES, WordFile, Words
 from ..errors import InputError, check_choice, warn
 from ..model.channel import from_fields
-from ..model.config import DecoderConfig
-from ..model.golden import Decoded, GoldenDecoder
+from ..model.config import DEFAULT, DecoderConfig
+from ..model.golden import Decoded, GoldenDecoder, succeeds
+from ..model.options import flag
+from ..model.soft_values import SoftValues, Values
 from .console import Outcome
 from .inputs import eps_given, load
 from .word_output import Results, check_output, deliver
@@ -32,47 +37,62 @@ def run_encode(args: Namespace) -> Outcome:
     graph = load(args)[0]
     positions = require_message(graph).tolist()
     source, encoder = _word_file(args, args.messages, len(positions), 1), systematic_encoder(graph)
-    results = (Results(encoder.encode(messages)) for messages in _words(args, source, "encoded"))
-    return deliver(args, {"message_positions": positions}, results)
+    if source.format == "uint8":
+        raise InputError("messages are bits, and uint8 has no sign to give them; give --word-format bytes or packed")
+    warn_of_other_encoder(graph)
+    blocks = _words(args, source, "encoded", DEFAULT, lambda values: -values if args.invert_sign else values)
+    return deliver(args, {"message_positions": positions}, (Results(encoder.encode(rows)) for rows in blocks))
 
 
 def run_decode(args: Namespace) -> Outcome:
     graph, config = load(args)
     check_choice("--engine", args.engine, ("golden", "fast"))
     config.warn_if_status_is_blind(graph)
+    values = SoftValues(graph, config, args.scale, args.zero, args.invert_sign)
     if args.replay is not None:
         used, results = None, _replayed(args, graph, config)
     elif args.words_file is None:
         raise InputError("decode needs a file of WORDS, or --replay FILE")
     else:
-        source = _word_file(args, args.words_file, graph.n, config.soft_bits)
-        blocks = _watching_order(_words(args, source, "decoded", config), source, graph)
+        source = replace(_word_file(args, args.words_file, graph.n, config.soft_bits), graph=graph)
+        blocks = _watching_order(_words(args, source, "decoded", config, values.prepare), source, graph)
         eps = eps_given(args, config)
         results = (_on_kernel if args.engine == "fast" else _on_golden)(args, graph, config, eps, blocks)
         used = config.used_eps(config.threshold(graph, eps))
     if used:
         log.info("ε = %s after rounding to %d bits", used, config.resolution)
-    return deliver(args, {"eps": used}, _warning_of_failures(results, config))
+    return deliver(args, {"eps": used}, _warning_of_failures(results, graph, config, values))
 
 
 def _word_file(args: Namespace, path: str, n: int, soft_bits: int) -> WordFile:
     word_format = args.word_format or ("llr" if soft_bits > 1 else "lines")
     check_output(args, word_format)
-    if args.invert_sign and word_format not in ("llr", "npy"):
-        raise InputError("--invert-sign is for real values; give --word-format llr, or drop it")
-    return WordFile(path, n, word_format, args.msb_first, soft_bits, is_assumed=args.word_format is None)
+    if (option := _option_for_values(args)) and word_format not in ("llr", "npy", *RAW_VALUES):
+        raise InputError(f"{option} is for real values; give --word-format llr, or drop it")
+    name = "standard input" if path == "-" else path
+    return WordFile(
+        name, n, word_format, args.msb_first, soft_bits, is_assumed=args.word_format is None, is_piped=path == "-"
+    )
 
 
-def _words(args: Namespace, source: WordFile, doing: str, config: DecoderConfig | None = None) -> Iterator[Words]:
+def _option_for_values(args: Namespace) -> str | None:
+    """The first that was given of those that describe real values."""
+    usual = {"invert_sign": False, "zero": 0, "scale": 1}
+    return next((flag(name) for name, value in usual.items() if getattr(args, name, value) != value), None)
+
+
+def _words(
+    args: Namespace, source: WordFile, doing: str, config: DecoderConfig, prepare: Callable[[Values], Values]
+) -> Iterator[Words]:
     """Real values for a soft decoder, and else bits."""
     for block in word_blocks(source, doing):
         if block.dtype != np.uint8:
-            values = -block if args.invert_sign else block
-            yield values if source.soft_bits > 1 else (values < 0).astype(np.uint8)
-        elif args.invert_sign:
-            raise InputError(f"--invert-sign is for real values, and {source.path} holds bits; drop it")
+            values = prepare(cast(Values, block))
+            yield values if config.soft else (values < 0).astype(np.uint8)
+        elif option := _option_for_values(args):
+            raise InputError(f"{option} is for real values, and {source.path} holds bits; drop it")
         else:
-            yield from_fields(block, config.soft_bits, config.step) if config and config.soft else block
+            yield prepare(from_fields(cast(Bits, block), config.soft_bits, config.step)) if config.soft else block
 
 
 def _watching_order(blocks: Iterator[Words], source: WordFile, graph: TannerGraph) -> Iterator[Words]:
@@ -94,7 +114,7 @@ def _watching_order(blocks: Iterator[Words], source: WordFile, graph: TannerGrap
 def _replayed(args: Namespace, graph: TannerGraph, config: DecoderConfig) -> Iterator[Results]:
     from ..synth.proofs.counterexamples import replay_golden
 
-    if (args.words_file, args.requests, args.eps, args.word_format) != (None,) * 4 or args.invert_sign:
+    if (args.words_file, args.requests, args.eps, args.word_format) != (None,) * 4 or _option_for_values(args):
         raise InputError("--replay holds the word and its faults; drop WORDS, --word-format, --requests and --eps")
     if args.engine == "fast":
         raise InputError("--replay sets each fault, which only the golden model can do; drop --engine")
@@ -139,7 +159,9 @@ def _on_kernel(
         yield Results(part.words, columns)
 
 
-def _warning_of_failures(results: Iterator[Results], config: DecoderConfig) -> Iterator[Results]:
+def _warning_of_failures(
+    results: Iterator[Results], graph: TannerGraph, config: DecoderConfig, values: SoftValues
+) -> Iterator[Results]:
     counts = Counter[str]()
     for part in results:
         counts["words"] += len(part.words)
@@ -149,5 +171,6 @@ def _warning_of_failures(results: Iterator[Results], config: DecoderConfig) -> I
     if counts["failing"]:
         where = ", perhaps only in parity bits" * (config.deliver == "message")
         warn(f"{counts['failing']:,} of {counts['words']:,} words still fail a check{where}")
+        values.doubt_sign(counts["failing"], counts["words"], partial(succeeds, graph, config))
     if counts["doubtful"]:
         warn(f"{counts['doubtful']:,} of {counts['words']:,} words are doubtful")

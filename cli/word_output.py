@@ -1,10 +1,16 @@
-"""Where the words of encode and decode go: to a file, or to standard output. Either gets all of them or none."""
+"""Where the words of encode and decode go: to a file, or to standard output. Either gets all of them or none.
+
+Only after `-o -` do they flow out as they are decoded, for the next program of a pipe.
+"""
 
 import json
+import os
+import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from ..codes.graph import Bits
@@ -25,6 +31,16 @@ def _output_format(args: Namespace) -> str:
     return str(args.output_format or format_of_name(args.output))
 
 
+def _is_standard_output(path: str | None) -> bool:
+    """By any of its names, such as /dev/stdout."""
+    try:
+        return path is not None and (
+            path == "-" or (os.path.samestat(Path(path).stat(), os.fstat(1)) and path != os.devnull)
+        )
+    except OSError:
+        return False
+
+
 def check_output(args: Namespace, word_format: str | None) -> None:
     output_format = _output_format(args)
     check_choice("--output-format", output_format, OUTPUT_FORMATS)
@@ -32,6 +48,8 @@ def check_output(args: Namespace, word_format: str | None) -> None:
         raise InputError(f"--output-format {output_format} is no text; give -o FILE")
     if args.output is None and args.json and output_format != "lines":
         raise InputError("--json shows each word as 0s and 1s; for another --output-format, give -o FILE")
+    if args.json and _is_standard_output(args.output):
+        raise InputError(f"-o {args.output} leaves standard output to the words; drop --json, or give -o FILE")
     if args.msb_first and not {word_format, output_format} & {"hex", "packed"}:
         raise InputError("--msb-first is for words in the forms hex and packed; drop it")
 
@@ -45,7 +63,9 @@ def deliver(args: Namespace, facts: dict[str, Any], results: Iterator[Results]) 
             blocks = _writing_json(printed, named, results)
         else:
             blocks = (part.words for part in results)
-        if args.output is not None:
+        if _is_standard_output(args.output):
+            write_words(sys.stdout.buffer, blocks, _output_format(args), msb_first=args.msb_first)
+        elif args.output is not None:
             with replacing(args.output) as file:
                 count = write_words(file, blocks, _output_format(args), msb_first=args.msb_first)
             if not args.json:

@@ -15,9 +15,13 @@ def as_words(words: ArrayLike, n: int, what: str = "words") -> Bits:
         rows = np.atleast_2d(words)
     except ValueError as error:
         raise InputError(f"{what} must be rows of {n} bits, but they differ in length") from error
-    are_bits = rows.max(initial=0) <= 1 if rows.dtype.kind in "bu" else ((rows == 0) | (rows == 1)).all()
-    if rows.ndim != 2 or rows.shape[1] != n or not are_bits:
+    if rows.ndim != 2 or rows.shape[1] != n:
         raise InputError(f"{what} must be rows of {n} bits, each 0 or 1; got shape {rows.shape}")
+    are_bits = rows.max(initial=0) <= 1 if rows.dtype.kind in "bu" else ((rows == 0) | (rows == 1)).all()
+    if not are_bits:
+        stray = rows[(rows != 0) & (rows != 1)][:1].tolist()[0]
+        cure = "; for real values give --soft-bits, or take their signs with `values < 0`" if what == "words" else ""
+        raise InputError(f"{what} must be rows of {n} bits, each 0 or 1, and these hold {stray!r}{cure}")
     return rows.astype(np.uint8)
 
 

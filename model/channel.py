@@ -65,9 +65,11 @@ def level_cuts(p: float, bits: int, step: float) -> list[int]:
     return cuts
 
 
-def quantize(values: ArrayLike, n: int, bits: int, step: float) -> Quantized:
-    """q = ⌊y / step⌋, clipped, for one row of `n` real values or a matrix of such rows."""
+def real_rows(values: ArrayLike, n: int) -> NDArray[np.float64]:
+    """Check that `values` is one row, or a matrix of rows, of `n` real numbers, and return the matrix."""
     try:
+        if np.iscomplexobj(values):
+            raise TypeError("these are complex; demap them first")
         rows = np.atleast_2d(np.asarray(values, dtype=float))
     except (TypeError, ValueError) as error:
         raise InputError(f"soft words must be rows of {n} real numbers ({error})") from None
@@ -76,7 +78,13 @@ def quantize(values: ArrayLike, n: int, bits: int, step: float) -> Quantized:
     if np.isnan(rows).any():
         word, variable = np.argwhere(np.isnan(rows))[0]
         raise InputError(f"word {word}, variable {variable} is NaN; give 0 for a value that is not known")
-    return np.asarray(np.clip(np.floor(rows / step), -(2 ** (bits - 1)), 2 ** (bits - 1) - 1), dtype=np.int8)
+    return rows
+
+
+def quantize(values: ArrayLike, n: int, bits: int, step: float) -> Quantized:
+    """q = ⌊y / step⌋, clipped, for one row of `n` real values or a matrix of such rows."""
+    levels = np.floor(real_rows(values, n) / step)
+    return np.asarray(np.clip(levels, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1), dtype=np.int8)
 
 
 def sign_and_level(q: Quantized) -> tuple[Bits, Quantized]:

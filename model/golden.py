@@ -7,22 +7,24 @@ Where the hardware counts disagreements and remembers a syndrome, this counts vo
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import repeat
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.catalog import Code
-from ..codes.graph import Bits
+from ..codes.graph import Bits, TannerGraph
 from ..codes.words import as_words
 from ..errors import InputError, check_integer
 from ..fault_injection.draws import LfsrModel
 from ..fault_injection.rates import select_bits
-from .channel import received_words
+from .channel import real_rows, received_words
 from .config import DEFAULT, DecoderConfig
 from .design import load_design
 from .folding import fold
 from .rule import WordState
+from .soft_values import SoftValues, Values
 
 
 @dataclass(frozen=True)
@@ -207,6 +209,7 @@ def decode(
     *,
     eps: float = 0.0,
     requests: Iterable[ArrayLike] | None = None,
+    scale: float | str = 1,
 ) -> list[Decoded]:
     """What a core gives for these words after a reset, with every fault as in the hardware.
 
@@ -217,6 +220,8 @@ def decode(
         config: The design options. Without it, a manifest as the code brings its own.
         eps: The probability that a gate fails. It is rounded to the core's resolution.
         requests: For the external injector: a bit for each edge, for each iteration. It runs on from word to word.
+        scale: For soft input: divide the values by this first. "auto" takes each word's median magnitude, which
+            suits LLRs of any size.
 
     >>> decode("pg:1", [0, 0, 1, 0, 0, 0, 0])[0].word.tolist()
     [0, 0, 0, 0, 0, 0, 0]
@@ -224,5 +229,15 @@ def decode(
     golden = GoldenDecoder(code, config)
     threshold = golden.config.threshold(golden.graph, eps)
     stream = None if requests is None else iter(requests)
-    received_words(words, golden.graph.n, golden.config)
-    return [golden.decode(word, threshold=threshold, requests=stream) for word in np.atleast_2d(words)]
+    graph, config = golden.graph, golden.config
+    values = SoftValues(graph, config, scale)
+    rows = values.prepare(real_rows(words, graph.n)) if config.soft else as_words(words, graph.n)
+    results = [golden.decode(word, threshold=threshold, requests=stream) for word in rows]
+    values.doubt_sign(sum(not result.satisfied for result in results), len(results), partial(succeeds, graph, config))
+    return results
+
+
+def succeeds(graph: TannerGraph, config: DecoderConfig, values: Values) -> bool:
+    """Whether a word of real values comes to satisfy all checks, if no gate fails."""
+    golden = GoldenDecoder(graph, replace(config, faults="none", lanes=None))
+    return golden.decode(values if config.soft else values < 0).satisfied

@@ -4,6 +4,7 @@ import dataclasses
 import re
 import sys
 from collections.abc import Callable, Iterable
+from numbers import Real
 from typing import Any
 
 from ..errors import InputError, check_integer, check_probability, check_type
@@ -79,7 +80,7 @@ def parse_channel_weight(given: object, soft_bits: int) -> int | tuple[int, ...]
 
 
 def parse_window(window: Any) -> float:
-    check_type("--window", window, int | float, "a number")
+    check_type("--window", window, Real, "a number")
     if not 0 <= window <= MAX_WINDOW or window % 0.5:
         raise InputError(f"--window must be a multiple of 0.5 from 0 to {MAX_WINDOW}, not {window}")
     return float(window) + 0.0
@@ -88,7 +89,7 @@ def parse_window(window: Any) -> float:
 def parse_step(step: Any, soft_bits: int) -> float:
     if soft_bits == 1:
         raise InputError("hard input keeps only the sign, so it has no --step; drop it, or give --soft-bits")
-    check_type("--step", step, int | float, "a number")
+    check_type("--step", step, Real, "a number")
     if not 1e-9 <= step <= 1e9:
         raise InputError(f"--step must be a positive number from 1e-9 to 1e9, not {step}")
     return float(step)

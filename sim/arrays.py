@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,9 +11,11 @@ from ..codes.catalog import Code
 from ..codes.graph import Bits, TannerGraph
 from ..codes.word_files.forms import Words
 from ..errors import InputError
-from ..model.channel import received_words
+from ..model.channel import real_rows, received_words
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
+from ..model.golden import succeeds
+from ..model.soft_values import SoftValues
 from .engines.fast import Lanes
 from .engines.lanes import LANES
 from .engines.task import Task
@@ -39,7 +42,9 @@ class DecodedArray:
     satisfied: NDArray[np.bool_]
 
 
-def decode_array(code: Code, words: ArrayLike, config: DecoderConfig = DEFAULT, *, eps: float = 0.0) -> DecodedArray:
+def decode_array(
+    code: Code, words: ArrayLike, config: DecoderConfig = DEFAULT, *, eps: float = 0.0, scale: float | str = 1
+) -> DecodedArray:
     """Decode many words at once, on the fast kernel.
 
     Without random flips or faults, the results are those of `decode`. With them, `config.seed` fixes the draws, which
@@ -51,13 +56,16 @@ def decode_array(code: Code, words: ArrayLike, config: DecoderConfig = DEFAULT, 
             `config.step`; a negative one stands for 1.
         config: The design options. Without it, a manifest as the code brings its own.
         eps: The probability that a gate fails. It is rounded to the core's resolution.
+        scale: For soft input: divide the values by this first. "auto" takes each word's median magnitude, which
+            suits LLRs of any size.
 
     >>> decode_array("pg:1", [[0, 0, 1, 0, 0, 0, 0], [1, 0, 1, 1, 1, 0, 1]]).words.tolist()
     [[0, 0, 0, 0, 0, 0, 0], [1, 0, 1, 1, 1, 0, 0]]
     """
     graph, config = load_design(code, config)
     task = given_words_task(graph, config, eps)
-    received = _as_numbers(words, task)
+    values = SoftValues(graph, config, scale)
+    received = _as_numbers(values.prepare(real_rows(words, graph.n)) if config.soft else words, task)
     result = DecodedArray(
         np.empty((len(received), len(config.delivered(graph))), dtype=np.uint8),
         np.empty(len(received), dtype=np.int64),
@@ -68,6 +76,7 @@ def decode_array(code: Code, words: ArrayLike, config: DecoderConfig = DEFAULT, 
         place = slice(start, start := start + len(part.words))
         result.words[place], result.iterations[place] = part.words, part.iterations
         result.satisfied[place] = part.satisfied
+    values.doubt_sign(int((~result.satisfied).sum()), len(received), partial(succeeds, graph, config))
     return result
 
 

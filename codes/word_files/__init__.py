@@ -2,31 +2,20 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
-from typing import cast
+from typing import BinaryIO, cast
 
 import numpy as np
 
 from ...errors import InputError, check_choice, check_flags, check_integer, check_type
 from ...files import PathLike
-from .binary import byte_words, npy_words, packed_words
 from .forms import FORMATS, WordFile, Words
-from .hexadecimal import hex_words
-from .likely import HEAD_BYTES, Head
-from .rows import line_words, real_words
+from .likely import HEAD_BYTES, READERS, Head
 
 log = logging.getLogger(__name__)
-
-_READERS = {
-    "lines": line_words,
-    "hex": hex_words,
-    "packed": packed_words,
-    "bytes": byte_words,
-    "llr": real_words,
-    "npy": npy_words,
-}
 
 
 def read_words(path: PathLike, n: int, *, word_format: str = "lines", msb_first: bool = False) -> Words:
@@ -35,7 +24,8 @@ def read_words(path: PathLike, n: int, *, word_format: str = "lines", msb_first:
     Args:
         path: The file.
         n: The bits in a word.
-        word_format: "lines" of 0s and 1s, "hex", "packed", "bytes", "llr" or "npy"; see docs/words.md.
+        word_format: "lines" of 0s and 1s, "hex", "packed", "bytes", "llr", "npy", or raw values as "int8",
+            "uint8" or "float32"; see docs/words.md.
         msb_first: For "hex" and "packed": variable 0 is the highest bit, not the lowest.
 
     >>> _ = Path("words.txt").write_text("011\\n110\\n")
@@ -54,7 +44,7 @@ def word_blocks(source: WordFile, doing: str | None = None) -> Iterator[Words]:
     """The file's words, some at a time. With `doing`, the progress is logged under that word."""
     check_choice("--word-format", source.format, FORMATS)
     try:
-        with cast(BufferedReader, Path(source.path).open("rb", buffering=HEAD_BYTES)) as file:
+        with cast(BufferedReader, _open(source)) as file:
             size, count = os.fstat(file.fileno()).st_size, 0
             for block in _checked_blocks(file, size, source):
                 yield block
@@ -68,12 +58,18 @@ def word_blocks(source: WordFile, doing: str | None = None) -> Iterator[Words]:
         raise InputError(f"{source.path}: {error}") from None
 
 
+def _open(source: WordFile) -> BinaryIO:
+    if source.is_piped:
+        return os.fdopen(sys.stdin.fileno(), "rb", HEAD_BYTES, closefd=False)
+    return Path(source.path).open("rb", HEAD_BYTES)
+
+
 def _checked_blocks(file: BufferedReader, size: int, source: WordFile) -> Iterator[Words]:
     head = Head(file.peek(HEAD_BYTES), size, source)
     head.refuse_lookalike()
     is_empty = True
     try:
-        for block in filter(len, _READERS[source.format](file, source)):
+        for block in filter(len, READERS[source.format](file, source)):
             is_empty = False
             yield block
         if is_empty:

@@ -1,4 +1,4 @@
-"""The forms `packed`, `bytes` and `npy`."""
+"""The forms that are no text: `packed`, `bytes`, `npy`, and raw real values."""
 
 import io
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError, warn
 from ..graph import Bits
-from .forms import WordFile, Words
+from .forms import RAW_VALUES, WordFile, Words
 
 NPY_MAGIC = b"\x93NUMPY"
 
@@ -18,7 +18,10 @@ def _records(file: io.BufferedReader, source: WordFile, size: int) -> Iterator[t
     before = 0
     while data := file.read(size * source.words_in_block()):
         if len(data) % size:
-            raise InputError(f"{before * size + len(data):,} bytes are no whole number of words of {size} bytes")
+            raise InputError(
+                f"{before * size + len(data):,} bytes are no whole number of words of {size} bytes; check the code, "
+                "and the end of the file"
+            )
         yield before, np.frombuffer(data, dtype=np.uint8).reshape(-1, size)
         before += len(data) // size
 
@@ -44,35 +47,51 @@ def byte_words(file: io.BufferedReader, source: WordFile) -> Iterator[Bits]:
         yield records
 
 
+def raw_values(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
+    kind = np.dtype(RAW_VALUES[source.format])
+    for before, records in _records(file, source, source.n * kind.itemsize):
+        values = records.view(kind)
+        if np.isnan(values).any():
+            word, variable = np.argwhere(np.isnan(values))[0]
+            raise InputError(
+                f"word {before + word + 1}, variable {variable} is NaN; give 0 for a value that is not known"
+            )
+        yield values.astype(np.float64)
+
+
 def npy_words(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
-    """An array holds real values if they are wanted, or if it has a negative number in its first block."""
-    if not file.peek().startswith(NPY_MAGIC):
-        raise InputError("this is no .npy file")
-    count, step = len(_mapped(source)), source.words_in_block()
-    is_real = source.soft_bits > 1
-    for start in range(0, count, step):
-        block = np.array(_mapped(source)[start : start + step])  # mapped anew, so that old pages are let go
-        file.seek(file.seek(0, io.SEEK_END) * (start + len(block)) // count)  # the position shows the progress
-        is_bit = (block == 0) | (block == 1)
-        if start == 0 and is_real and is_bit.all() and not block.all():
-            warn(f"{source.path} holds only 0s and 1s, and as real values these all stand for the bit 0")
-        elif start == 0 and not is_real and (is_real := bool((block < 0).any())):
-            warn(f"{source.path} has negative numbers, so it is read as real values, like --word-format llr")
-        if (wrong := np.isnan(block) if is_real else ~is_bit).any():
-            row, column = np.argwhere(wrong)[0]
-            cure = "; give 0 for a value that is not known" if is_real else ", not 0 or 1"
-            raise InputError(f"the element [{start + row}, {column}] is {block[row, column]}{cure}")
-        yield block.astype(np.float64 if is_real else np.uint8)
+    """The arrays hold real values if those are wanted, or if the first block has a negative number."""
+    start, is_real = 0, source.soft_bits > 1
+    while file.peek(1):
+        for block in _array_blocks(file, source, is_first=not start):
+            if start == 0 and not is_real and (is_real := bool((block < 0).any())):
+                warn(f"{source.path} has negative numbers, so it is read as real values, like --word-format llr")
+            if (wrong := np.isnan(block) if is_real else (block != 0) & (block != 1)).any():
+                row, column = np.argwhere(wrong)[0]
+                cure = "; give 0 for a value that is not known" if is_real else ", not 0 or 1"
+                raise InputError(f"the element [{start + row}, {column}] is {block[row, column]}{cure}")
+            yield block.astype(np.float64) if is_real else block.astype(np.uint8)
+            start += len(block)
 
 
-def _mapped(source: WordFile) -> Words:
+def _array_blocks(file: io.BufferedReader, source: WordFile, *, is_first: bool) -> Iterator[Words]:
+    """Of the next array. `numpy.save` may write several to one file."""
     try:
-        array = np.load(source.path, mmap_mode="r", allow_pickle=False)
-    except (ValueError, EOFError, SyntaxError, TokenError, io.UnsupportedOperation) as error:
-        raise InputError(f"the array cannot be read ({error}); save numbers to a file with numpy.save") from None
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"the array holds {array.dtype}, not bits or real numbers")
-    if array.ndim not in (1, 2) or array.shape[-1] != source.n:
-        cure = "transpose it" if array.shape[:1] == (source.n,) else f"reshape it to (-1, {source.n})"
-        raise InputError(f"the array has the shape {array.shape}, but needs a row of {source.n} for each word; {cure}")
-    return np.atleast_2d(array)
+        is_long = np.lib.format.read_magic(file) > (1, 0)
+        read_header = np.lib.format.read_array_header_2_0 if is_long else np.lib.format.read_array_header_1_0
+        shape, by_columns, kind = read_header(file)
+    except (ValueError, SyntaxError, TokenError):
+        problem = "this is no .npy file" if is_first else "what follows an array is no other array"
+        raise InputError(f"{problem}; save the words with numpy.save") from None
+    if kind.kind not in "biuf":
+        raise InputError(f"the array cannot be read: it holds {kind}, not bits or real numbers")
+    if len(shape) not in (1, 2) or shape[-1] != source.n:
+        cure = "transpose it" if shape[:1] == (source.n,) else f"reshape it to (-1, {source.n})"
+        raise InputError(f"the array has the shape {shape}, but needs a row of {source.n} for each word; {cure}")
+    count = shape[0] if len(shape) == 2 else 1
+    step = max(count, 1) if by_columns else source.words_in_block()
+    for start in range(0, count, step):
+        size = min(step, count - start) * source.n * kind.itemsize
+        if len(data := file.read(size)) < size:
+            raise InputError(f"the array cannot be read: the file ends before its {count:,} words do; save it again")
+        yield np.frombuffer(data, kind).reshape(-1, source.n, order="F" if by_columns else "C")

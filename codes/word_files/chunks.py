@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...errors import InputError
 from ...files import plain_text, text_encoding
-from ..text import Line, has_open_comment, opens_brackets, split_lines
-from .forms import BLOCK_SIZE
+from ..text import Line, has_open_comment, is_number, opens_brackets, skip_titles, split_lines
+from .forms import BLOCK_SIZE, WordFile
 
 _MOST_CHARACTERS_A_VALUE = 64
+_COE_KEYWORD = re.compile(r"memory_?initialization_?(?:vector *=|radix *= *(\w+) *;?)", re.IGNORECASE)
 
 
 class Chunk(NamedTuple):
@@ -43,6 +45,31 @@ def read_chunks(file: io.BufferedReader, row_length: int) -> Iterator[Chunk]:
     stream.detach()
     if held:
         yield Chunk(held, line, continues, bracketed)
+
+
+def without_coe_keywords(chunk: Chunk, radix: int) -> Chunk:
+    """Those of a Xilinx .coe file, whose numbers must have this radix. Its first word may follow them on their line."""
+
+    def check(found: re.Match[str]) -> str:
+        if found[1] not in (None, str(radix)):
+            raise InputError(f"its radix is {found[1]}, and this form needs {radix}; write the words in that")
+        return ""
+
+    return chunk._replace(text=_COE_KEYWORD.sub(check, chunk.text)) if "=" in chunk.text else chunk
+
+
+def drop_titles(lines: list[Line], count: int, source: WordFile) -> list[Line]:
+    """Without the first `count` lines, unless one of them may hold a word too."""
+    digits = f"[0-9a-f]{{{source.hex_digits},}}" if source.format == "hex" else f"[01]{{{source.bits},}}"
+    # A word of very few digits is evidence only after a label.
+    word = re.compile(rf"{'[=:] ?' if source.bits < 12 else '(?<![0-9a-z])'}(0x|\d*'?[bh])?{digits}\b", re.IGNORECASE)
+    for number, cells in lines[:count]:
+        if not (text := " ".join(cells)).isprintable():
+            raise InputError(f"line {number} is no text")
+        numbers = sum(map(is_number, re.split("[ =:]", text)))
+        if word.search(text) or numbers >= max(source.n, 2) or "/*" in cells:
+            raise InputError(f"line {number} may hold a word beside {text[:20]!r}; delete the other text there")
+    return skip_titles(lines, count, source.path)
 
 
 def _cut_long_line(text: str, bracketed: bool) -> tuple[int, bool]:

@@ -1,18 +1,19 @@
 """What the user says of a file of words."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...files import PathLike
-from ..graph import Bits
+from ..graph import Bits, TannerGraph
 
-FORMATS = ("lines", "hex", "packed", "bytes", "llr", "npy")
+#: The forms of raw real values, with their NumPy types.
+RAW_VALUES = {"int8": "i1", "uint8": "u1", "float32": "<f4"}
+FORMATS = ("lines", "hex", "packed", "bytes", "llr", "npy", *RAW_VALUES)
 
 #: A row for each word: bits as uint8, or real values as float64.
-Words = NDArray[Any]
+Words = NDArray[np.uint8] | NDArray[np.float64]
 
 #: About so many characters or values are read at a time.
 BLOCK_SIZE = 1 << 19
@@ -22,7 +23,8 @@ BLOCK_SIZE = 1 << 19
 class WordFile:
     """A word has `n` variables. In the forms that hold bits, each variable takes `soft_bits` of them.
 
-    `is_assumed` means that the user did not name the format.
+    `is_assumed` means that the user did not name the format, and `is_piped` that standard input is read. If the words
+    are received ones, their `graph` can tell whether a form makes sense of them.
     """
 
     path: PathLike
@@ -31,6 +33,8 @@ class WordFile:
     msb_first: bool = False
     soft_bits: int = 1
     is_assumed: bool = False
+    is_piped: bool = False
+    graph: TannerGraph | None = None
 
     @property
     def bits(self) -> int:

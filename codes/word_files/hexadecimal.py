@@ -8,8 +8,8 @@ import numpy as np
 
 from ...errors import InputError, warn
 from ..graph import Bits
-from ..text import Line, is_title, skip_titles
-from .chunks import Chunk, read_chunks
+from ..text import Line, is_title
+from .chunks import Chunk, drop_titles, read_chunks, without_coe_keywords
 from .forms import WordFile
 
 HEX_NUMBER = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
@@ -22,7 +22,7 @@ _PADDED_TO = 16
 def hex_words(file: io.BufferedReader, source: WordFile) -> Iterator[Bits]:
     count, has_warned = 0, False
     for chunk in read_chunks(file, source.bits):
-        numbers = list(_numbers(_lines(chunk, source, has_begun=count > 0), count))
+        numbers = list(_numbers(_lines(without_coe_keywords(chunk, 16), source, has_begun=count > 0), count))
         if not numbers:
             continue
         short = [(line, digits) for line, digits in numbers if len(digits) < source.hex_digits]
@@ -41,7 +41,7 @@ def _lines(chunk: Chunk, source: WordFile, *, has_begun: bool) -> list[Line]:
     if has_begun:
         return lines
     first = next((i for i, line in enumerate(lines) if not is_prose(line.cells)), 0)
-    return skip_titles(lines, first, source.path)
+    return drop_titles(lines, first, source)
 
 
 def is_prose(cells: list[str]) -> bool:

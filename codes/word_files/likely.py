@@ -1,20 +1,38 @@
-"""Which form a file of words seems to have. That only words an error: a file is never read in a form not asked for."""
+"""Which form a file of words seems to have. That only words a message: a file is never read in a form not asked for."""
 
 import re
+import warnings
+from dataclasses import replace
 from functools import cached_property
-from itertools import dropwhile
+from itertools import dropwhile, islice
+from pathlib import Path
+
+import numpy as np
 
 from ...errors import InputError, warn
 from ...files import decode_text
 from ..text import is_number, split_lines
-from .binary import NPY_MAGIC
-from .forms import WordFile
-from .hexadecimal import HEX_NUMBER, is_prose
+from .binary import NPY_MAGIC, byte_words, npy_words, packed_words, raw_values
+from .forms import RAW_VALUES, WordFile, Words
+from .hexadecimal import HEX_NUMBER, hex_words, is_prose
+from .rows import line_words, real_words
 
 HEAD_BYTES = 1 << 16
 
-# For each form, those whose files its reader might take without an error.
-_LOOKALIKES = {"packed": ("lines", "hex", "llr", "npy", "bytes"), "hex": ("lines",), "llr": ("lines", "hex")}
+READERS = {
+    "lines": line_words,
+    "hex": hex_words,
+    "packed": packed_words,
+    "bytes": byte_words,
+    "llr": real_words,
+    "npy": npy_words,
+    **dict.fromkeys(RAW_VALUES, raw_values),
+}
+
+#: The forms that take any bytes.
+_RAW = ("packed", *RAW_VALUES)
+# For each other form, those whose files its reader might take without an error.
+_LOOKALIKES = {"hex": ("lines",), "llr": ("lines", "hex")}
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x7f-\x95]")
 _BITS = re.compile(r"[01]+|[01]\.0*(e\+00)?")
 
@@ -27,37 +45,66 @@ class Head:
 
     def refuse_lookalike(self) -> None:
         source = self._source
+        if source.format in _RAW and self._form and (advice := self.advice()):
+            warn(f"{source.path} is read as {source.format}{advice}")
         if self._form not in _LOOKALIKES.get(source.format, ()):
             return
-        if self._form == "bytes" and (self._data.count(1) < 4 or self._size % source.bits or source.bits == 1):
-            return
-        if self._form == "lines" and source.format == "llr" and source.soft_bits > 1:
-            finding = "it holds only 0s and 1s, and as real values these all stand for the bit 0"
-            if source.is_assumed or max(map(len, self._cells)) >= source.n:
-                raise InputError(
-                    f"{finding}; give --word-format llr if that is meant, --word-format lines if they are the "
-                    f"{source.bits} bits of a core's input, or --soft-bits 1 for hard words"
-                )
-            warn(f"{source.path}: {finding}")
-            return
-        raise InputError(f"its content does not suit --word-format {source.format}{self.advice()}")
+        if self._form != "lines" or source.format != "llr" or source.soft_bits == 1:
+            raise InputError(f"its content does not suit --word-format {source.format}{self.advice()}")
+        if source.is_assumed or max(map(len, self._cells)) >= source.n:
+            if self._first_words("lines") is not None:
+                raise InputError(f"it holds only 0s and 1s; if they are a core's input{self.advice()}")
+            raise InputError(
+                "it holds only 0s and 1s, so these are hard bits, not real values; give --soft-bits 1 to decode them"
+            )
 
     def advice(self) -> str:
-        """The end of an error message."""
-        if self._form in (None, self._source.format):
-            return ""
-        return f"; the file looks like --word-format {self._form}"
+        """The end of an error message. It names a form only if the file reads well in it."""
+        forms = [self._form] if self._form else list(filter(self._makes_sense, _RAW))
+        forms = [form for form in forms if form != self._source.format and self._first_words(form) is not None]
+        return f"; the file looks like {' or '.join(f'--word-format {form}' for form in forms)}" if forms else ""
+
+    def _first_words(self, form: str) -> Words | None:
+        """None if the file cannot be read in this form, or not a second time."""
+        if self._source.is_piped or not self._size:
+            return None
+        try:
+            with Path(self._source.path).open("rb") as file, warnings.catch_warnings(action="ignore"):
+                blocks = list(islice(READERS[form](file, replace(self._source, format=form)), 8))
+        except InputError:
+            return None
+        return next(filter(len, blocks), None)
+
+    def _makes_sense(self, form: str) -> bool:
+        """Whether a raw form gives words that are far nearer to codewords than chance would be."""
+        source = self._source
+        if self._is_text or (words := self._first_words(form)) is None:
+            return False
+        if source.graph is None:
+            return form == "packed" and source.bits % 8 > 0  # its padding is the only evidence
+        if form == "packed":
+            bits = words[:64, source.soft_bits - 1 :: source.soft_bits] > 0
+        else:
+            # A byte has the same top bit whether it is signed or not, but only signed values gather round 0.
+            is_signed = form == "float32" or np.abs(words.astype(np.int8).astype(int)).mean() < 64
+            bits = words[:64] < (128 if form == "uint8" else 0)
+            if is_signed == (form == "uint8"):
+                return False
+        failing = source.graph.syndrome(bits.astype(np.uint8))
+        return bool(0.02 < bits.mean() < 0.98 and failing.mean() < 0.5 - 2.5 / failing.size**0.5)
 
     @cached_property
     def _form(self) -> str | None:
+        """Of those that show in the content."""
         if self._data.startswith(NPY_MAGIC):
             return "npy"
         if self._data and max(self._data) <= 1:
-            return "bytes"
-        if self._cells and (form := self._text_form()):
-            return form
-        is_text = not _CONTROL_CHARACTER.search(self._text) and sum(map(str.isascii, self._text)) * 2 > len(self._text)
-        return "packed" if self._data and not is_text and not self._size % self._source.packed_bytes else None
+            return "bytes" if self._data.count(1) >= 4 or self._source.format not in _RAW else None
+        return self._text_form() if self._cells else None
+
+    @property
+    def _is_text(self) -> bool:
+        return not _CONTROL_CHARACTER.search(self._text) and sum(map(str.isascii, self._text)) * 2 > len(self._text)
 
     @cached_property
     def _text(self) -> str:
@@ -79,8 +126,9 @@ class Head:
         lengths = {len(number[1]) for number in numbers if number}
         have_hex_width = all(numbers) and lengths <= {source.hex_digits, 2 * source.packed_bytes}
         if all(map(_BITS.fullmatch, cells)):
-            if have_hex_width and len(cells) == self._text.strip().count("\n") + 1 - self._is_cut:
-                return "hex" if min(lengths) > 1 and source.bits not in lengths else None
+            if have_hex_width and (source.soft_bits == 1 or source.n not in lengths):
+                if len(cells) == self._text.strip().count("\n") + 1 - self._is_cut:
+                    return None  # lines of another length, or numbers in hex
             is_all_plus_one = all(float(cell) == 1 and cell[0] == "1" for cell in cells)
             return "lines" if not is_all_plus_one and (sum(map(len, cells)) >= source.n or self._is_cut) else None
         if all(numbers) and len(self._data) > 3 and ((have_hex_width and max(lengths) > 1) or not self._are_numbers):

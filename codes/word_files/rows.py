@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, warn
-from ..text import Line, integer_rows, is_number, is_title, skip_titles, unpack_digits
-from .chunks import Chunk, read_chunks
+from ..text import Line, integer_rows, is_number, is_title, unpack_digits
+from .chunks import Chunk, drop_titles, read_chunks, without_coe_keywords
 from .forms import WordFile, Words
 
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -38,13 +38,14 @@ class _Run(NamedTuple):
 
 
 def line_words(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
-    chunks = map(_without_underscores, read_chunks(file, source.bits))
+    chunks = (_without_underscores(without_coe_keywords(chunk, 2)) for chunk in read_chunks(file, source.bits))
     runs = _runs(chunks, source, _regular_bits, _bits_of, np.uint8)
     return _into_words(runs, source, source.bits, "bit")
 
 
 def real_words(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
-    chunks = (_with_decimal_points(_refusing_parentheses(chunk)) for chunk in read_chunks(file, source.n))
+    chunks = (without_coe_keywords(chunk, 10) for chunk in read_chunks(file, source.n))
+    chunks = (_with_decimal_points(_refusing_parentheses(chunk)) for chunk in chunks)
     runs = _runs(chunks, source, _regular_reals, _reals_of, np.float64)
     return _into_words(runs, source, source.n, "value")
 
@@ -99,8 +100,8 @@ def _without_title(lines: list[Line], source: WordFile) -> list[Line]:
         is_not_finite = all(is_number(cell) or _INFINITY.fullmatch(cell) or _NAN.fullmatch(cell) for cell in line.cells)
         return is_not_finite or not is_title(line.cells)
 
-    first = next((i for i, line in enumerate(lines) if is_data(line)), None)
-    return [] if first is None else skip_titles(lines, first, source.path)
+    first = next((i for i, line in enumerate(lines) if is_data(line)), len(lines))
+    return drop_titles(lines, first, source)
 
 
 def _regular_bits(text: str) -> Words | None:
@@ -116,7 +117,7 @@ def _regular_bits(text: str) -> Words | None:
     is_digit = grid[0] | 1 == ord("1")
     if ((grid | is_digit) != (grid[0] | is_digit)).any():
         return None
-    return np.compress(is_digit, grid, axis=1) & 1
+    return np.compress(is_digit, grid, axis=1) & np.uint8(1)
 
 
 def _regular_reals(text: str) -> Words | None:

@@ -1,5 +1,8 @@
 """Writing words, a block at a time."""
 
+import shutil
+import sys
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
@@ -22,6 +25,12 @@ def format_of_name(path: PathLike | None) -> str:
 
 def write_words(file: BinaryIO, blocks: Iterable[Bits], word_format: str, *, msb_first: bool) -> int:
     """Returns how many words were written."""
+    if word_format == "npy" and (not file.seekable() or file is sys.stdout.buffer):  # its header needs the count
+        with tempfile.TemporaryFile() as draft:
+            count = write_words(draft, blocks, word_format, msb_first=msb_first)
+            draft.seek(0)
+            shutil.copyfileobj(draft, file)
+        return count
     count = n = 0
     for words in blocks:
         if word_format == "npy" and not count:

@@ -80,7 +80,7 @@ def test_with_deliver_message_every_command_speaks_of_the_message_bits(cli):
         return [cli(command, "ols:16,4", *words, "--deliver", what, "--json") for what in ("word", "message")]
 
     word, message = run("ber", "-p", 0.02, "--eps", 0.01, "--max-frames", 1e6)
-    assert "--deliver message" in word.err and "warning" not in message.err
+    assert "adds errors" in word.err and "warning" not in message.err
     row, exact = message.json[0], run("analyze", "-p", 0.02, "--eps", message.json[0]["eps"])[1].json[0]
     assert (
         row["theory"] == pytest.approx(exact["random"])

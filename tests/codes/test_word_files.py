@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 import tracemalloc
 import warnings
 from pathlib import Path
@@ -38,6 +39,9 @@ def written(words, form, msb_first=False):
         "bytes": bytes(words.ravel().tolist()),
         "llr": lines(1.5 - 4 * words.astype(float)),
         "npy": saved(np.save, words),
+        "int8": (20 - 50 * words.astype(np.int8)).tobytes(),
+        "uint8": (200 - 150 * words).astype(np.uint8).tobytes(),
+        "float32": (1.3 - 4 * words.astype("<f4")).tobytes(),
     }
     return as_bytes(contents[form])
 
@@ -59,7 +63,69 @@ def test_every_form_is_read_back_across_blocks(small_blocks, n, count, form, msb
     words = np.random.default_rng(seed).integers(0, 2, (count, n), dtype=np.uint8)
     msb_first &= form in ("hex", "packed")
     found = read(written(words, form, msb_first), n, form, msb_first=msb_first)
-    assert ((found < 0 if form == "llr" else found) == words).all()
+    assert ((found if found.dtype == np.uint8 else found < 128 * (form == "uint8")) == words).all()
+
+
+REMARKS = ["", " // from /*.hex", " # */", " % /* open", "\n/* // */", "\n/* a\n101\n*/", "\n%{\n%{\n1\n%}\n0\n%}"]
+
+
+@given(st.sampled_from(["lines", "hex", "llr"]), st.lists(st.sampled_from(REMARKS), min_size=7, max_size=7))
+def test_no_comment_hides_a_word(small_blocks, form, remarks):
+    rows = ["", *written(WORDS, form).decode().splitlines()]
+    found = read("".join(f"{row}{remark}\n" for row, remark in zip(rows, remarks, strict=True)), 15, form)
+    assert (found < 0 if form == "llr" else found).tolist() == WORDS.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::majlogic.MajlogicWarning")
+@given(
+    st.sampled_from(FORMATS),
+    st.sampled_from([b"", b"memory_initialization_vector=", b"word: ", b"first word = ", b"received ", b"/* open "]),
+    st.sampled_from([b"", b"\0", b"end", None]),
+)
+def test_a_reader_accounts_for_all_of_its_file(small_blocks, form, before, after):
+    """It gives every word or an error, whatever stands before and after them. None stands for the same file again."""
+    content = written(WORDS, form)
+    try:
+        found = read(before + content + (content if after is None else after), 15, form)
+    except InputError:
+        assert before or after
+    else:
+        assert len(found) >= len(WORDS) * (1 + (after is None))
+
+
+def test_a_coe_file_is_read_only_in_its_radix():
+    def coe(radix, form):
+        words = ",\n".join(written(WORDS, form).decode().split())
+        return f"memory_initialization_radix = {radix};\nMEMORY_INITIALIZATION_VECTOR={words};\n"
+
+    assert read(coe(16, "hex"), 15, "hex").tolist() == read(coe(2, "lines"), 15).tolist() == WORDS.tolist()
+    with pytest.raises(InputError, match="radix is 10"):
+        read(coe(10, "hex"), 15, "hex")
+
+
+@pytest.mark.filterwarnings("ignore:.*is read as packed")
+@pytest.mark.parametrize(
+    "content", [b"0110\n1001\n", b"plain text", b"1.5 -2.5 3", b"\x93NUMPY\0\0", bytes([0, 1] * 8)]
+)
+def test_packed_takes_any_bytes(content):
+    assert np.packbits(read(content, 16, "packed"), bitorder="little").tobytes() == content
+
+
+@pytest.mark.parametrize("form", ["packed", "int8", "uint8", "float32"])
+def test_a_raw_form_is_suggested_only_if_its_words_fit_the_code(cli, form):
+    """Here every length is a whole number of packed words, and no padding tells."""
+    rng = np.random.default_rng(0)
+    Path("words").write_bytes(written(encode("ccsds:128", rng.integers(0, 2, (4, 64))), form))
+    assert cli("decode", "ccsds:128", "words").err.endswith(f"looks like --word-format {form}\n")
+    Path("words").write_bytes(rng.bytes(512))
+    assert "looks like" not in cli("decode", "ccsds:128", "words").err
+
+
+@pytest.mark.parametrize(("output", "form"), [("-", "packed"), ("/dev/stdout", "lines"), ("-", "npy")])
+def test_a_pipe_carries_nothing_but_the_words(output, form):
+    words = f"-m majlogic.cli decode eg:2 - --faults none --word-format npy --output-format {form} -o {output}"
+    result = subprocess.run([sys.executable, *words.split()], input=written(WORDS, "npy"), capture_output=True)
+    assert (result.returncode, result.stdout) == (0, written(WORDS, form))
 
 
 @pytest.mark.parametrize(
@@ -109,9 +175,9 @@ def test_other_ways_to_write_numbers():
     assert (read(saved(np.save, np.asfortranarray(WORDS.astype(">f4"))), 15, "npy") == WORDS).all()
 
 
-@pytest.mark.parametrize("real", FORMATS)
+@pytest.mark.parametrize("real", ["lines", "hex", "packed", "bytes", "llr", "npy"])
 def test_a_file_in_another_form_gets_an_error_that_names_it(real):
-    for given_form in set(FORMATS) - {real}:
+    for given_form in {"lines", "hex", "bytes", "llr", "npy"} - {real}:
         with pytest.raises(InputError, match=f"looks like --word-format {real}|looks like word_format='{real}'"):
             with warnings.catch_warnings(action="ignore"):
                 read(written(np.tile(WORDS, (5, 1)), real), 15, given_form)
@@ -139,6 +205,9 @@ def test_a_file_in_another_form_gets_an_error_that_names_it(real):
         (b"\x01\x00\x01\x01", "bytes", "4 bytes are no whole number"),
         (b"\x01\x00\x31", "bytes", "byte 2 is 49"),
         (b"", "packed", "no words"),
+        (b"\x05\xa0\x05\xa0", "int8", "4 bytes are no whole number"),
+        (np.array([1, -1, np.nan], "<f4").tobytes(), "float32", "word 1, variable 2 is NaN"),
+        (saved(np.save, np.zeros((9, 3))) + b"more", "npy", "what follows an array"),
         (saved(np.save, np.zeros((3, 5))), "npy", "transpose"),
         (saved(np.save, np.array([[0, 1, 0.5]])), "npy", r"\[0, 2\] is 0.5"),
         (saved(np.save, np.array([[None] * 3])), "npy", "cannot be read"),
@@ -215,7 +284,10 @@ def test_soft_words_are_real_values_or_a_cores_fields(cli):
         ("--engine rtl", "golden"),
         ("--engine fast --status", "does not compute the flags"),
         ("--engine fast --injector external", "draws its own faults"),
-        (" ".join(SOFT), "only 0s and 1s.*--soft-bits 1"),
+        (" ".join(SOFT), "hard bits.*--soft-bits 1"),
+        ("--zero 3", "for real values"),
+        ("--scale 0", "positive number"),
+        ("--json -o -", "drop --json"),
     ],
 )
 def test_options_that_cannot_apply_are_refused(cli, options, message):
