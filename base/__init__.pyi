@@ -18,7 +18,7 @@ from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .fault_injection import FaultTable, read_fault_table
 from .hdl import AxisDecoder, Decoder, generate, read_manifest, to_verilog
 from .model import Decoded, DecoderConfig, GoldenDecoder, decode
-from .sim import CampaignStopped, DecodedArray, ber, decode_array, floor, read_results, tune, verify
+from .sim import CampaignStopped, DecodedArray, auto_config, ber, decode_array, floor, read_results, tune, verify
 from .synth import FitError, build_bitstream, list_boards, prove, synthesize
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "TannerGraph",
     "ToolError",
     "analyze",
+    "auto_config",
     "ber",
     "build_bitstream",
     "convert",

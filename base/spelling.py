@@ -5,11 +5,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _KEYWORDS = {"--emulator": "emulated", "--expansion": "expander", "-o": "output", "-p": "p"}
-_PHRASES = {"--no-early-stop": "early_stop=False", "a CODE": "a code", "CODE": "the code"}
+_PHRASES = {
+    "--no-early-stop": "early_stop=False",
+    "a CODE": "a code",
+    "CODE": "the code",
+    "--auto": "auto_config",
+    "give --zero Z": "subtract Z",
+    "give --invert-sign": "negate the values",
+}
 
 # Options whose value is a word, and the words of a sentence that may follow one without being its value.
 _TAKE_A_WORD = set(
-    "decoder deliver engine faults format injector interface metric order orientation output_format packets "
+    "decoder deliver engine faults format injector interface metric order orientation output_format packets scale "
     "simulator target variable word_format".split()
 )
 _PROSE = set("a and are chooses for go has if in is must need needs only or overrides takes the to with".split())

@@ -4,6 +4,7 @@ import importlib
 import io
 import json
 import os
+import re
 import shutil
 import sys
 from collections.abc import Sequence
@@ -33,7 +34,7 @@ def _run(words: list[str]) -> int:
             args = build_parser().parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
-    args.words = words
+    args.words, args.inherited = words, {}
     try:
         from ..errors import MajlogicError
 
@@ -42,7 +43,9 @@ def _run(words: list[str]) -> int:
                 commands = importlib.import_module(f"{__package__}.{args.module}")
                 outcome: Outcome = getattr(commands, f"run_{args.command}")(args)
         except MajlogicError as error:
-            return _fail(str(error), error.exit_status)
+            refused = re.findall(r"(?<!give )(?<!choose )--[a-z-]+", str(error)) if "drop" in str(error) else []
+            origins = "".join(args.inherited.get(flag, "") for flag in dict.fromkeys(refused))
+            return _fail(f"{error}{origins}", error.exit_status)
         _print(outcome, as_json=args.json)
         return _fail(outcome.error, outcome.status) if outcome.error else outcome.status
     except KeyboardInterrupt:

@@ -1,8 +1,8 @@
 """From CODE and DESIGN on the command line to a graph and a configuration."""
 
+import logging
 import shlex
 from argparse import Namespace
-from dataclasses import replace
 from typing import Any
 
 from ..codes.catalog import load_code, names_a_manifest
@@ -10,12 +10,14 @@ from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
 from ..hdl.manifest import read_manifest
 from ..model.config import DEFAULT, DecoderConfig
-from ..model.options import flag
-from ..model.traits import DECODERS, DECODING_OPTIONS
+from ..model.design import overridden
+from ..model.options import flag, option_text
+from ..sim.campaigns.auto import CHOSEN, implied, with_choice
 from .options import DESIGN
 
+log = logging.getLogger(__name__)
+
 _READING = ("format", "lift", "variable", "orientation", "message_bits")
-_BY_LEVEL = ("channel_weight", "window", "step")  # their values suit one number of soft bits
 
 
 def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, DecoderConfig]:
@@ -27,26 +29,50 @@ def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, Decoder
     config = DEFAULT
     if names_a_manifest(code):
         source, config = read_manifest(code)
+        args.inherited = _ways_to_drop(args, code, config)
     config = with_options(args, config)
     graph = load_code(source, **reading)
+    if getattr(args, "auto", False):
+        config = with_choice(graph, config, _typed(args))
+        log.info("--auto gives %s", " ".join(f"{flag(name)} {option_text(getattr(config, name))}" for name in CHOSEN))
+    elif args.command in ("generate", "ber") and _has_default_settings(config) and args.channel_weight is None:
+        log.info("note: gdbf's default weight suits few codes; --auto chooses settings that often lose far fewer words")
     return graph, config.for_graph(graph)
+
+
+def _has_default_settings(config: DecoderConfig) -> bool:
+    names = ("soft_bits", "channel_weight", "flip_probability")
+    return config.decoder == "gdbf" and all(getattr(config, name) == config.default(name) for name in names)
+
+
+def _ways_to_drop(args: Namespace, manifest: str, config: DecoderConfig) -> dict[str, str]:
+    """For each flag that only the manifest gives, what to add to an error that names it."""
+    ways = {}
+    for name in DESIGN:
+        value, default = getattr(config, name), config.default(name)
+        if value == default or getattr(args, name, None) is not None:
+            continue
+        way = f"give {flag(name)} {option_text(default)}"
+        if default is None or not hasattr(args, name):
+            way = f"take the code alone, from `majlogic convert {shlex.quote(manifest)} H.alist`"
+        elif isinstance(default, bool):
+            way = f"give {flag(name if default else f'no-{name}')}"
+        shown = flag(f"no-{name}" if value is False else name)
+        ways[shown] = f". {shown} comes from {manifest}; to drop it, {way}"
+    return ways
 
 
 def load_optional(args: Namespace) -> tuple[TannerGraph | None, DecoderConfig]:
     return (None, with_options(args, DEFAULT)) if args.code is None else load(args)
 
 
+def _typed(args: Namespace) -> dict[str, object]:
+    return {name: value for name in DESIGN if (value := getattr(args, name, None)) is not None}
+
+
 def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
-    given = {name: value for name in DESIGN if (value := getattr(args, name, None)) is not None}
-    usual: dict[str, Any] = {}
-    if (other := DECODERS.get(given.get("decoder", ""))) and other.name != config.decoder:
-        # Of a manifest's decoding options, another decoder keeps those that it takes and that were chosen.
-        taken = [name for name in other.options + other.ignored if getattr(config, name) != config.default(name)]
-        defaults = DEFAULT.to_dict() | dict.fromkeys(("iterations", *_BY_LEVEL))
-        usual = {name: defaults[name] for name in DECODING_OPTIONS if name not in taken}
-    if given.get("soft_bits", config.soft_bits) != config.soft_bits:
-        usual |= dict.fromkeys(_BY_LEVEL)
-    config = replace(config, **usual | given)
+    given = _typed(args)
+    config = overridden(config, implied(given) if getattr(args, "auto", False) else given)
     if given.get("flip_probability", config.flip_probability) != config.flip_probability:
         warn(f"--flip-probability is rounded to {config.flip_probability:g}, a multiple of 1/32")
     idle = {
@@ -69,7 +95,9 @@ def eps_given(args: Namespace, config: DecoderConfig) -> Any:
 def same_design(args: Namespace, command: str, *more: str) -> str:
     """Another command line for this code and these options."""
     words = ["majlogic", command, args.code]
-    for name in (*DESIGN, *_READING, *["rtl"] * (command == "verify")):
+    if getattr(args, "auto", False):
+        words.append("--auto")
+    for name in (*DESIGN, *_READING, "rtl") if command == "verify" else (*DESIGN, *_READING):
         value = getattr(args, name, None)
         if isinstance(value, bool):
             words.append(flag(name if value else f"no-{name}"))

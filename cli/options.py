@@ -75,16 +75,22 @@ def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     group.add_argument("--lift", type=int, metavar="Z", help="the block size of a base matrix or 5G NR table")
     group.add_argument("--variable", metavar="NAME", help="the variable or sheet that holds H")
     group.add_argument(
-        "--orientation", metavar="rows-first|columns-first", help="whether the file lists checks or variables first"
+        "--orientation",
+        metavar="rows-first|columns-first|sideways",
+        help="whether the file lists checks or variables first, or is a table of shifts on its side",
     )
 
 
 def add_word_files(parser: argparse.ArgumentParser, usual: str) -> None:
     add = parser.add_argument_group("files of words").add_argument
-    add("--word-format", metavar="FORM", help=f"lines, hex, packed, bytes, llr or npy (default: {usual})")
+    add(
+        "--word-format",
+        metavar="FORM",
+        help=f"lines, hex, packed, bytes, llr, npy, int8, uint8 or float32 (default: {usual})",
+    )
     add("--msb-first", action="store_true", help="in hex and packed words, variable 0 is the highest bit")
     add("--invert-sign", action="store_true", help="a positive real value means 1, not a negative one")
-    add("-o", "--output", metavar="FILE", help="write the words here, in place of printing them")
+    add("-o", "--output", metavar="FILE", help="write the words here, in place of printing them; - streams them")
     add(
         "--output-format",
         metavar="FORM",
@@ -94,6 +100,9 @@ def add_word_files(parser: argparse.ArgumentParser, usual: str) -> None:
 
 def add_design(parser: argparse.ArgumentParser, *names: str) -> None:
     group = parser.add_argument_group("design", "With a NAME.json as CODE, its options are the defaults.")
+    if not names:
+        meaning = "a decoder for real use: gdbf without faults, with settings chosen for this code"
+        group.add_argument("--auto", action="store_true", help=meaning)
     for name in names or DESIGN:
         group.add_argument(f"--{name.replace('_', '-')}", **DESIGN[name])
 

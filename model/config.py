@@ -7,7 +7,7 @@ from typing import Any
 
 from ..codes.catalog import weak_variables
 from ..codes.graph import MAX_NODES, Indices, TannerGraph
-from ..codes.systematic import delivered_bits, message_if_quick
+from ..codes.systematic import delivered_bits
 from ..errors import InputError, check_choice, check_integer, check_probability, warn
 from ..fault_injection.draws import DrawPlan
 from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
@@ -279,11 +279,10 @@ class DecoderConfig:
         if best is self.traits:
             warn(f"{int((degrees == 0).sum()):,} variables are in no check, and are never corrected")
             return
-        cure = f"--decoder {best.name} suits such graphs"
-        message = message_if_quick(graph)
-        if message and graph.variable_degrees[message].min() >= self.traits.least_degree:
-            cure += ", and so does os-maj with --deliver message, since they are all parity bits"
-        warn(f"{weak_variables(degrees)}, so {self.decoder} can add errors; {cure}")
+        warn(
+            f"{weak_variables(degrees)}, so {self.decoder} can add errors; --decoder {best.name} suits such graphs, "
+            "best with --auto"
+        )
 
     def warn_if_status_is_blind(self, graph: TannerGraph) -> None:
         if self.status and (even := int((graph.variable_degrees[self.delivered(graph)] % 2 == 0).sum())):

@@ -1,10 +1,17 @@
 """From a public function's first two arguments to a graph and a configuration."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 from ..codes.catalog import Code, load_code, names_a_manifest
 from ..codes.graph import TannerGraph
 from ..codes.manifests import open_manifest
-from ..errors import check_type
+from ..errors import InputError, check_type, warn
 from .config import DEFAULT, DecoderConfig
+from .traits import DECODERS, DECODING_OPTIONS
+
+_BY_LEVEL = ("channel_weight", "window", "step")  # their values suit one number of soft bits
 
 
 def load_design(
@@ -12,8 +19,42 @@ def load_design(
 ) -> tuple[TannerGraph, DecoderConfig]:
     """A manifest brings its own options, unless the caller gave a `config` in place of the `usual` one."""
     check_type("config", config, DecoderConfig, "a DecoderConfig, such as DecoderConfig(decoder='gdbf')")
-    if config is usual and names_a_manifest(code):
-        with open_manifest(code) as (graph, options):
+    if not names_a_manifest(code):
+        graph = load_code(code)
+        return graph, config.for_graph(graph)
+    with open_manifest(code) as (graph, options):
+        if config is usual:
             return graph, DecoderConfig.from_dict(options).for_graph(graph)
-    graph = load_code(code)
+    given = _chosen(config.to_dict())
+    if dropped := [name for name in _chosen(options) if name not in given]:
+        changes = "".join(f", {name}={getattr(config, name)!r}" for name in given)
+        warn(
+            f"a config replaces all of a manifest's options, so this drops its {', '.join(dropped)}. To keep them, "
+            "take "
+            f"`graph, stored = read_manifest({str(code)!r})` and pass `graph, dataclasses.replace(stored{changes})`"
+        )
     return graph, config.for_graph(graph)
+
+
+def _chosen(options: dict[str, object]) -> list[str]:
+    """The options that differ from their defaults. Those that follow from another option are left out."""
+    try:
+        config = DecoderConfig.from_dict(options)
+    except (InputError, TypeError):  # a manifest that serves only as a code
+        return []
+    return [name for name in options if getattr(config, name) != config.default(name)]
+
+
+def overridden(config: DecoderConfig, given: Mapping[str, object]) -> DecoderConfig:
+    """With the options that are `given`. Those of `config` that suit only its decoder or its soft bits are dropped."""
+    if unknown := set(given) - set(DEFAULT.to_dict()):
+        raise InputError(f"{min(unknown)!r} is no option of DecoderConfig; check its spelling")
+    usual: dict[str, Any] = {}
+    if (other := DECODERS.get(str(given.get("decoder")))) and other.name != config.decoder:
+        # Another decoder keeps the decoding options that it takes and that were chosen.
+        taken = [name for name in other.options + other.ignored if getattr(config, name) != config.default(name)]
+        defaults = DEFAULT.to_dict() | dict.fromkeys(("iterations", *_BY_LEVEL))
+        usual = {name: defaults[name] for name in DECODING_OPTIONS if name not in taken}
+    if given.get("soft_bits", config.soft_bits) != config.soft_bits:
+        usual |= dict.fromkeys(_BY_LEVEL)
+    return replace(config, **{**usual, **given})

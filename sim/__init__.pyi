@@ -1,4 +1,5 @@
 from .arrays import DecodedArray, decode_array
+from .campaigns.auto import auto_config
 from .campaigns.error_floor import floor
 from .campaigns.results import read_results
 from .campaigns.sweep import CampaignStopped, ber
@@ -11,6 +12,7 @@ __all__ = [
     "Decoded",
     "DecodedArray",
     "GoldenDecoder",
+    "auto_config",
     "ber",
     "decode",
     "decode_array",

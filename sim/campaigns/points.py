@@ -24,6 +24,8 @@ def make_tasks(
     check_choice("--engine", engine, ENGINES)
     check_choice("--order", order, ORDERS)
     check_grid(p, eps)
+    if config.lanes and engine != "fast":
+        warn(f"the emulator holds no folded core, so --engine {engine} measures the parallel one, with the same rule")
     config = replace(config, lanes=None)  # folding never changes the rule
     config.fault_setup(graph)
     if config.external:

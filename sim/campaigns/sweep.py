@@ -8,7 +8,7 @@ from functools import partial
 from itertools import count
 
 from ...codes.catalog import Code
-from ...errors import InputError, ToolError, check_integer, check_paths, check_probability
+from ...errors import InputError, ToolError, check_integer, check_paths, check_probability, warn
 from ...files import PathLike
 from ...model.channel import Sweep, error_probabilities
 from ...model.config import DEFAULT, DecoderConfig
@@ -109,7 +109,17 @@ def ber(
                 raise
             kept = f"; the counts so far are in {output}" if output else ""
             raise CampaignStopped(f"{error}{kept}", rows()) from error
-        return rows()
+        _warn_of_added_errors(measured := rows())
+        return measured
+
+
+def _warn_of_added_errors(rows: list[MeasuredRates]) -> None:
+    if worse := [row for row in rows if row["ber_low"] > row["p"]]:
+        row, others = worse[0], f", as at {len(worse) - 1} more points" if len(worse) > 1 else ""
+        warn(
+            f"{row['decoder']} adds errors: at p = {row['p']:g}, its BER of {row['ber']:.3g} is above the "
+            f"channel's{others}"
+        )
 
 
 @contextmanager

@@ -23,13 +23,13 @@ from ...model.channel import error_probability, to_ebn0
 from ...model.config import DecoderConfig
 from ...model.design import load_design
 from ..counts import Counts
-from ..engines.fast import run_batch
 from ..engines.lanes import LANES
 from ..engines.task import Task
 from ..results import Tuning
 from .intervals import binomial_interval
 from .points import make_tasks
 from .settings import Settings, tuned_options
+from .trials import run_trial
 from .workers import Workers, fast_workers
 
 log = logging.getLogger(__name__)
@@ -51,17 +51,6 @@ class _Stage(NamedTuple):
 _STAGES = (_Stage(0.06, 300, 150), _Stage(0.19, 120, 100), _Stage(0.45, 50, 40))
 # Soft input has more settings, which differ less. So it needs more trials, and more errors in each.
 _SOFT_STAGES = (_Stage(0.08, 400, 120), _Stage(0.32, 250, 120), _Stage(0.30, 100, 200))
-
-
-def run_trial(task: Task, number: int, frames: int, max_errors: int) -> Counts:
-    """Batches grow until the trial has its words, or has shown that the setting is poor."""
-    counts, batch = Counts(), 0
-    while counts.frames < frames and counts.frame_errors < max_errors:
-        enough = counts.frames * (max_errors + 10) // max(counts.frame_errors, 1) - counts.frames
-        size = min(max(min(7 * counts.frames, enough), LANES), task.batch_frames(64), frames - counts.frames)
-        counts += run_batch(task, batch, size, 1, number)
-        batch += 1
-    return counts
 
 
 class _Search:

@@ -1,0 +1,184 @@
+"""`--auto`: settings of gdbf that suit a graph.
+
+A formula gives the start. It can be off by a step that costs 40 times, so its neighbours and the defaults challenge it
+in a short trial, on a channel so bad that errors are cheap. The seed is fixed and the budget counts work, not time,
+so every machine comes to the same choice.
+"""
+
+import json
+import logging
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from ...caches import cache_directory, digest, source_digest
+from ...codes.catalog import Code, load_code, names_a_manifest
+from ...codes.graph import TannerGraph
+from ...errors import InputError
+from ...files import write_file
+from ...hdl.manifest import read_manifest
+from ...model.config import DEFAULT, DecoderConfig
+from ...model.design import overridden
+from ...model.options import MAX_WEIGHT
+from ...model.soft_defaults import trial_step
+from ..counts import Counts
+from ..engines.task import Task
+
+log = logging.getLogger(__name__)
+
+CHOSEN = ("channel_weight", "momentum", "flip_probability", "window")
+
+_SHORTEST_CODE = 32
+_ERRORS = 150  # that the leader should make in a trial
+_EVIDENCE = 1.5  # the standard deviations by which a challenger must win
+
+# Work is counted in steps of an edge, of which a core makes up to 1e11 in a second.
+_BUDGET, _FRAMES_TIMES_EDGES = 2.5e11, 5e8
+_COMPILING_A_RULE, _COMPILING_SOFT_NOISE = 1e10, 3e10
+
+
+def auto_config(code: Code, **options: object) -> DecoderConfig:
+    """A decoder for real use: gdbf without faults, with the settings that a short trial chooses for this code.
+
+    The choice is cached. It is the same on any machine and with any `seed`, but a later release may make a better one.
+
+    Args:
+        code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
+        options: Any arguments of `DecoderConfig`. They win over the choice, which wins over a manifest.
+
+    >>> auto_config("tanner155", lanes=31).decoder
+    'gdbf'
+    """
+    graph, stored = read_manifest(code) if names_a_manifest(code) else (load_code(code), DEFAULT)
+    return with_choice(graph, overridden(stored, implied(options)), options)
+
+
+def implied(given: Mapping[str, object]) -> dict[str, object]:
+    """The options that a user gave, with those that --auto stands for on any graph."""
+    if given.get("decoder", "gdbf") != "gdbf":
+        raise InputError(f"--auto chooses settings of gdbf, so it takes no --decoder {given['decoder']}; drop one")
+    return {"decoder": "gdbf", "faults": "none", **given}
+
+
+def with_choice(graph: TannerGraph, config: DecoderConfig, given: Collection[str] = ()) -> DecoderConfig:
+    """With the chosen values, but for the options that were `given`."""
+    step = trial_step(config.soft_bits, config.step) if config.soft else None
+    defaults = DecoderConfig(decoder="gdbf", faults="none", soft_bits=config.soft_bits, step=step).for_graph(graph)
+    chosen = _cached_choice(graph, defaults).to_dict()
+    return replace(config, **{name: chosen[name] for name in CHOSEN if name not in given}).for_graph(graph)
+
+
+def _cached_choice(graph: TannerGraph, defaults: DecoderConfig) -> DecoderConfig:
+    path = cache_directory("auto") / digest(source_digest(), graph.digest, defaults.behaviour())
+    with suppress(OSError, ValueError, TypeError):
+        return replace(defaults, **json.loads(path.read_text()))
+    if graph.n < _SHORTEST_CODE or not 0 < graph.k < graph.n:
+        return defaults
+    choice = _Contest(graph, defaults).run()
+    write_file(path, json.dumps({name: getattr(choice, name) for name in CHOSEN}))
+    return choice
+
+
+class _Contest:
+    """The `_leader` keeps its place until a challenger clearly makes fewer errors."""
+
+    def __init__(self, graph: TannerGraph, defaults: DecoderConfig) -> None:
+        self._graph, self._degree = graph, graph.edges / graph.n
+        self._frames = min(max(int(_FRAMES_TIMES_EDGES / graph.edges), 2048), 50_000)
+        self._defaults = defaults
+        self._leader, self._counts = self._formula(), Counts()
+        self._tried, self._trials, self._work = {self._leader}, 0, 0.0
+        # Fitted to where codes of this redundancy lose a few words in a hundred.
+        self._p = 0.14 * (1 - graph.k / graph.n) ** (1.15 if defaults.soft else 1.55)
+
+    def run(self) -> DecoderConfig:
+        log.info("choosing settings in a short trial; its first run compiles the kernel, for about 15 s")
+        self._find_channel()
+        while self._any_wins(self._other_weights()):
+            pass
+        self._any_wins([self._defaults])
+        while self._work < _BUDGET and self._any_wins(self._neighbours()):
+            pass
+        return self._leader
+
+    def _formula(self) -> DecoderConfig:
+        config = replace(self._defaults, momentum=self._momenta()[0], flip_probability=31 / 32)
+        if config.soft:
+            return self._with_weights(config, config.weights)
+        weight = 0.19 * (self._degree - 1) * math.log2(max(self._graph.edges / self._graph.m, 2))
+        return self._with_weights(config, [max(round(weight), 2)])
+
+    def _momenta(self) -> list[tuple[int, ...]]:
+        """The likeliest first. Above 2γ − 5, μ[0] hides the last two errors of a word, and longer ones cost area."""
+        if self._degree < 4:
+            return [(2, 1, 1, 1, 1), (3, 2, 1, 1)] if self._defaults.soft else [(2, 1, 1), (3, 2, 1), (2, 2, 1, 1)]
+        found = [(3, 2, 1, 1), (2, 1, 1, 1, 1)] if self._defaults.soft else [(3, 2, 1), (2, 2, 1, 1)]
+        return [*found, (4, 2, 1), (5, 3, 1)] if self._degree >= 6 else found
+
+    def _with_weights(self, config: DecoderConfig, weights: Sequence[float]) -> DecoderConfig:
+        heaviest: float = MAX_WEIGHT
+        if config.soft_bits == 2:  # a top weight that the checks can hardly overrule has a floor, which no trial sees
+            heaviest = min(max(int(2 * self._degree - 1.5 - config.window), 2), heaviest)
+        return replace(config, channel_weight=[min(max(round(weight), 0), heaviest) for weight in weights])
+
+    def _other_weights(self) -> Iterator[DecoderConfig]:
+        leader = self._leader
+        for sign in (-1, 1):
+            scaled = [weight * 1.17**sign for weight in leader.weights]
+            yield self._with_weights(leader, scaled if leader.soft else [leader.channel_weight + sign])
+
+    def _neighbours(self) -> Iterator[DecoderConfig]:
+        leader = self._leader
+        yield from (replace(leader, momentum=momentum) for momentum in self._momenta())
+        if leader.soft:
+            lowest, *middle, top = leader.weights
+            for sign in (-1, 1):
+                yield self._with_weights(replace(leader, window=max(leader.window + sign / 2, 0)), leader.weights)
+                yield self._with_weights(leader, [lowest, *middle, top + sign])
+                yield self._with_weights(leader, [lowest + sign, *middle, top])
+        yield from self._other_weights()
+        yield from (replace(leader, flip_probability=probability) for probability in (28 / 32, 31 / 32))
+
+    def _any_wins(self, challengers: Iterable[DecoderConfig]) -> bool:
+        """The first that does becomes the leader. Other weights and the defaults are tried whatever they cost."""
+        for config in challengers:
+            is_optional = self._defaults in self._tried and config != self._defaults
+            if config in self._tried or (is_optional and self._work > _BUDGET):
+                continue
+            self._tried.add(config)
+            self._work += _COMPILING_A_RULE
+            expected = self._counts.frame_errors * self._frames / self._counts.frames
+            counts = self._measure(config, math.ceil(expected))
+            errors = counts.frame_errors * self._frames / counts.frames
+            if expected - errors > _EVIDENCE * math.sqrt(expected + errors):
+                self._leader, self._counts = config, counts
+                if errors < _ERRORS / 3:
+                    self._find_channel()
+                return True
+        return False
+
+    def _find_channel(self) -> None:
+        """One on which the leader makes about _ERRORS errors. The FER of a longer code rises more steeply."""
+        for _ in range(4):
+            if self._counts.frames:
+                lacking = _ERRORS / self._frames * self._counts.frames / max(self._counts.frame_errors, 0.5)
+                if 0.5 < lacking < 1.7:
+                    return
+                self._p *= lacking ** (self._graph.n**-0.29)
+            self._p = float(f"{min(self._p, 0.4):.3g}")
+            self._work += _COMPILING_SOFT_NOISE if self._defaults.soft else 0
+            self._counts = self._measure(self._leader, 2 * _ERRORS)
+
+    def _measure(self, config: DecoderConfig, max_errors: int) -> Counts:
+        from .trials import run_trial  # the kernel takes a second to load, which a cached choice is spared
+
+        self._trials += 1
+        counts = run_trial(
+            Task(self._graph, config, "fast", "same", self._p, 0), self._trials, self._frames, max(max_errors, 1)
+        )
+        # Loading a word costs some steps, and so do the lanes that wait for the last words.
+        self._work += self._graph.edges * (counts.iterations + 4 * counts.frames + 800 * config.iterations)
+        progress = {"transient": True, "done": min(self._work / _BUDGET, 1)}
+        log.info("choosing settings: %d tried, at p = %g", len(self._tried), self._p, extra=progress)
+        return counts
