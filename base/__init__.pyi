@@ -1,4 +1,6 @@
 from .analysis import (
+    ExactRates,
+    Guarantees,
     analyze,
     corollary1,
     expansion,
@@ -13,29 +15,65 @@ from .analysis import (
     von_neumann_rate,
 )
 from .cli import figures, main, plot
-from .codes import TannerGraph, convert, encode, info, load_code, read_words
+from .codes import CodeInfo, TannerGraph, convert, encode, info, load_code, read_words
 from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .fault_injection import FaultTable, read_fault_table
-from .hdl import AxisDecoder, Decoder, generate, read_manifest, to_verilog
+from .hdl import AxisDecoder, Decoder, GeneratedFiles, generate, read_manifest, to_verilog
 from .model import Decoded, DecoderConfig, GoldenDecoder, decode
-from .sim import CampaignStopped, DecodedArray, auto_config, ber, decode_array, floor, read_results, tune, verify
-from .synth import FitError, build_bitstream, list_boards, prove, synthesize
+from .sim import (
+    CampaignStopped,
+    DecodedArray,
+    Floor,
+    MeasuredRates,
+    Regression,
+    Tuning,
+    auto_config,
+    ber,
+    decode_array,
+    floor,
+    read_results,
+    tune,
+    verify,
+)
+from .synth import (
+    BitstreamReport,
+    Board,
+    FitError,
+    Proof,
+    SynthesisReport,
+    build_bitstream,
+    list_boards,
+    prove,
+    synthesize,
+)
 
 __all__ = [
     "AxisDecoder",
+    "BitstreamReport",
+    "Board",
     "CampaignStopped",
+    "CodeInfo",
     "Decoded",
     "DecodedArray",
     "Decoder",
     "DecoderConfig",
+    "ExactRates",
     "FaultTable",
     "FitError",
+    "Floor",
+    "GeneratedFiles",
     "GoldenDecoder",
+    "Guarantees",
     "InputError",
     "MajlogicError",
     "MajlogicWarning",
+    "MeasuredRates",
+    "Proof",
+    "Regression",
+    "SynthesisReport",
     "TannerGraph",
     "ToolError",
+    "Tuning",
     "analyze",
     "auto_config",
     "ber",

@@ -12,6 +12,9 @@ from .console import cell
 
 Reports = list[dict[str, Any]]
 
+_LABELS = {"code": "code", "n": "n", "edges": "gates", "target": "target", "luts": "LUTs", "flip_flops": "flip-flops"}
+_LABELS |= {"carries": "carries", "logic_depth": "LUT depth"}
+
 
 def _with_encoders(reports: Reports) -> Reports:
     """An encoder gets a row of its own."""
@@ -28,22 +31,12 @@ def columns(reports: Reports) -> tuple[list[str], list[list[Any]]]:
     reports = _with_encoders(reports)
 
     def figures(report: dict[str, Any]) -> dict[str, Any]:
-        names = {
-            "code": "code",
-            "n": "n",
-            "edges": "gates",
-            "target": "target",
-            "luts": "LUTs",
-            "flip_flops": "flip-flops",
-        }
-        row = {
-            label: report[key] for key, label in (names | {"carries": "carries", "logic_depth": "LUT depth"}).items()
-        }
+        row = {label: report[key] for key, label in _LABELS.items()}
         for key, label in {"ram_luts": "RAM LUTs", "blocks": "RAM blocks"}.items():
             if any(other[key] for other in reports):
                 row[label] = report[key]
         for key, extra in report.get("overhead", {}).items():
-            row[f"fault {names.get(key, key)}"] = extra
+            row[f"fault {_LABELS[key]}"] = extra
         if report["fmax_mhz"] is not None:
             row |= {"Fmax (MHz)": report["fmax_mhz"], "Gbit/s": round(report["bits_per_second"] / 1e9, 3)}
         if typical := report.get("typical"):

@@ -41,7 +41,7 @@ def cell(value: object) -> str:
 
 
 def with_interval(row: Mapping[str, Any], key: str) -> str:
-    mark = "~" * (key in row.get("approximate", ()))
+    mark = "~" if key in row.get("approximate", ()) else ""
     estimate = "no estimate" if row[key] is None else f"{mark}{row[key]:.3e}"
     return f"{estimate} ({row[f'{key}_low']:.3e}, {row[f'{key}_high']:.3e})"
 

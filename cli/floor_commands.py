@@ -26,7 +26,8 @@ def run_floor(args: Namespace) -> Outcome:
         rows = [[f"({s['a']}, {s['b']})", s["count"], " ".join(map(str, s["patterns"][0]))] for s in sets]
         parts.append(f"The smallest failing patterns that were found have weight {len(result['smallest'][0])}:\n")
         parts[-1] += table(["trapping set (a, b)", "listed", "one of them"], rows[:_SETS_SHOWN])
-        parts[-1] += f"\nand {len(rows) - _SETS_SHOWN} more kinds; --json has all" * (len(rows) > _SETS_SHOWN)
+        if len(rows) > _SETS_SHOWN:
+            parts[-1] += f"\nand {len(rows) - _SETS_SHOWN} more kinds; --json has all"
     if result["counterexample_file"]:
         args.seed = result["replay_seed"] if config.random_flips else args.seed
         replay = ("--replay", result["counterexample_file"])

@@ -27,7 +27,7 @@ def run_verify(args: Namespace) -> Outcome:
     if first := result["first_mismatch"]:
         summary["FAILED"] = f"{result['mismatches']} mismatches; the first, in {first['scenario']}: {first['message']}"
         summary |= {key: first[key] for key in ("received", "expected") if key in first}
-        summary["repeat"] = result["repeat"] + " --waves" * (not args.waves)
+        summary["repeat"] = result["repeat"] if args.waves else result["repeat"] + " --waves"
     else:
         summary["PASSED"] = f"{result['frames']:,} words match the golden model on {args.simulator}"
     summary |= {key: result[key] for key in ("junit", "log", "waves") if result[key]}

@@ -8,7 +8,7 @@ from typing import Any
 from ..codes.catalog import load_code, names_a_manifest
 from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
-from ..hdl.manifest import read_manifest
+from ..hdl.output.manifest import read_manifest
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import overridden
 from ..model.options import flag, option_text
@@ -29,7 +29,7 @@ def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, Decoder
     config = DEFAULT
     if names_a_manifest(code):
         source, config = read_manifest(code)
-        args.inherited = _ways_to_drop(args, code, config)
+        args.inherited = _ways_to_drop(args, str(code), config)
     config = with_options(args, config)
     graph = load_code(source, **reading)
     if getattr(args, "auto", False):

@@ -7,6 +7,7 @@ from ..model.traits import DECODERS
 from ..values import DECIBELS_HELP, RANGE_HELP, decibels, listed, number, sweep, whole
 
 _LIMITS = ", ".join(f"{traits.iterations} for {name}" for name, traits in DECODERS.items() if traits.iterative)
+_SWITCH = {"action": argparse.BooleanOptionalAction}
 
 #: The fields of DecoderConfig, which cannot be imported here without slowing --help.
 DESIGN: dict[str, dict[str, Any]] = {
@@ -14,18 +15,12 @@ DESIGN: dict[str, dict[str, Any]] = {
     "iterations": {"type": int, "metavar": "N", "help": f"the most iterations (default: {_LIMITS})"},
     "tie": {"metavar": "channel|keep", "help": "a tie takes the received bit, or keeps the bit (default: channel)"},
     "margin": {"type": int, "metavar": "N", "help": "votes needed beyond a strict majority (default: 0)"},
-    "early_stop": {
-        "action": argparse.BooleanOptionalAction,
-        "help": "stop iterating when all checks hold (default: on)",
-    },
+    "early_stop": {**_SWITCH, "help": "stop iterating when all checks hold (default: on)"},
     "faults": {"metavar": "MODEL", "help": "gos, von-neumann, table:FILE or none (default: gos)"},
     "injector": {"metavar": "KIND", "help": "per-gate, per-check or external (default: per-gate)"},
     "resolution": {"type": int, "metavar": "R", "help": "bits in a draw; ε is a multiple of 2^-R (default: 16)"},
-    "settle": {
-        "action": argparse.BooleanOptionalAction,
-        "help": "no faults in a word's first iteration (default: off)",
-    },
-    "probe": {"action": argparse.BooleanOptionalAction, "help": "add gate_step and gate_faults (default: off)"},
+    "settle": {**_SWITCH, "help": "no faults in a word's first iteration (default: off)"},
+    "probe": {**_SWITCH, "help": "add gate_step and gate_faults (default: off)"},
     "pipeline": {"type": int, "metavar": "N", "help": "extra register stages for os-maj (default: 0)"},
     "bus_width": {"type": int, "metavar": "W", "help": "move a word as beats of W bits, with tlast"},
     "seed": {"type": int, "metavar": "N", "help": "seeds the LFSRs, the stimulus and campaigns (default: 0)"},
@@ -40,11 +35,8 @@ DESIGN: dict[str, dict[str, Any]] = {
     },
     "flip_probability": {"type": float, "metavar": "X", "help": "gdbf: rounded to a multiple of 1/32 (default: 0.875)"},
     "deliver": {"metavar": "word|message", "help": "give all n bits, or the k message bits (default: word)"},
-    "encoder": {"action": argparse.BooleanOptionalAction, "help": "also make NAME_encoder (default: off)"},
-    "status": {
-        "action": argparse.BooleanOptionalAction,
-        "help": "os-maj: add the flags corrected and doubtful (default: off)",
-    },
+    "encoder": {**_SWITCH, "help": "also make NAME_encoder (default: off)"},
+    "status": {**_SWITCH, "help": "os-maj: add the flags corrected and doubtful (default: off)"},
     "interface": {"metavar": "axis|bare", "help": "bare is pure logic, for os-maj without faults (default: axis)"},
     "packets": {"metavar": "word|stream", "help": "a packet is one word, or any number of words (default: word)"},
     "lanes": {"type": int, "metavar": "P", "help": "fold a quasi-cyclic code's core: P variables a clock, from RAM"},
@@ -132,13 +124,7 @@ def add_campaign(parser: argparse.ArgumentParser, *, direct: bool) -> None:
     frames, words = (10**7, "for each point (default: 1e7)") if direct else (10**8, "in all (default: 1e8)")
     add("--max-frames", type=whole, default=frames, metavar="N", help=f"words {words}")
     if direct:
-        add(
-            "--max-errors",
-            type=whole,
-            default=0,
-            metavar="N",
-            help="frame errors for each point (default: 0, no limit)",
-        )
+        add("--max-errors", type=whole, default=0, metavar="N", help="frame errors for each point (default: no limit)")
         add("--target-fer", type=number, metavar="X", help="skip every p below the first whose FER is surely under X")
     add("--workers", type=whole, metavar="N", help="cores to use (default: all)")
     if direct:

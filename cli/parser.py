@@ -203,13 +203,7 @@ def _add_rate_commands(commands: Any) -> None:
     p.add_argument("-o", "--output", metavar="FILE", help="append counts here; a rerun tops them up")
     add_design(p)
 
-    p = _command(
-        commands,
-        "tune",
-        "floor",
-        "search gdbf's settings for a code and a channel",
-        "tune H.alist -p 0.03 --faults none -o tuned",
-    )
+    p = _command(commands, "tune", "floor", "search gdbf's settings for a channel", "tune H.alist -p 0.03 --auto")
     add_code(p)
     add_sweep(p, single=("-p", "--eps"))
     add_campaign(p, direct=False)
@@ -232,6 +226,11 @@ def _add_rate_commands(commands: Any) -> None:
     add_folder(p, "figures")
 
 
+def _add_gate_faults(p: argparse.ArgumentParser) -> None:
+    meaning = "gates that fail in the first iteration (default: 0)"
+    p.add_argument("--gate-faults", type=whole, default=0, metavar="C", help=meaning)
+
+
 def _add_proof_commands(commands: Any) -> None:
     p = _command(
         commands, "guarantee", "proof", "compute how many errors are sure to be corrected",
@@ -243,13 +242,7 @@ def _add_proof_commands(commands: Any) -> None:
     p.add_argument("--length", type=whole, metavar="N", help="with --degrees: the code's length")
     p.add_argument("--expansion", type=listed(number), metavar="ALPHA,EPS", help="an expansion to assume in Theorem 2")
     p.add_argument("--set-size", type=whole, metavar="S", help="measure the expansion of sets of up to S variables")
-    faults: dict[str, Any] = {
-        "type": whole,
-        "default": 0,
-        "metavar": "C",
-        "help": "gates that fail in the first iteration (default: 0)",
-    }
-    p.add_argument("--gate-faults", **faults)
+    _add_gate_faults(p)
     add_design(p, "deliver")
 
     p = _command(
@@ -258,7 +251,7 @@ def _add_proof_commands(commands: Any) -> None:
     )  # fmt: skip
     add_code(p)
     p.add_argument("--errors", type=whole, metavar="T", help="channel errors (default: search for the largest)")
-    p.add_argument("--gate-faults", **faults)
+    _add_gate_faults(p)
     p.add_argument(
         "--timeout", type=number, default=600, metavar="SECONDS", help="then give up, undecided (default: 600)"
     )

@@ -35,8 +35,8 @@ def run_analyze(args: Namespace) -> Outcome:
         per_bit=args.per_bit,
         deliver=config.deliver,
     )
-    rates = ["best", "worst", "random", "paper_lower", "paper_upper", *["given", "paper_given"] * ("given" in rows[0])]
-    extra = ["paper_factor", *["sampling_error"] * any(row["sampling_error"] for row in rows)]
+    rates = [key for key in "best worst random paper_lower paper_upper given paper_given".split() if key in rows[0]]
+    extra = ["paper_factor", "sampling_error"] if any(row["sampling_error"] for row in rows) else ["paper_factor"]
     lines = [
         [row["p"], row["eps"], *(_rate(row[key], 6) for key in rates), *(row[key] for key in extra)] for row in rows
     ]

@@ -18,6 +18,7 @@ from ..codes.systematic import require_message, systematic_encoder
 from ..codes.word_files import word_blocks
 from ..codes.word_files.forms import RAW_VALUES, WordFile, Words
 from ..errors import InputError, check_choice, warn
+from ..model.advice import warn_if_status_is_blind
 from ..model.channel import from_fields
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.golden import Decoded, GoldenDecoder, succeeds
@@ -47,7 +48,7 @@ def run_encode(args: Namespace) -> Outcome:
 def run_decode(args: Namespace) -> Outcome:
     graph, config = load(args)
     check_choice("--engine", args.engine, ("golden", "fast"))
-    config.warn_if_status_is_blind(graph)
+    warn_if_status_is_blind(config, graph)
     values = SoftValues(graph, config, args.scale, args.zero, args.invert_sign)
     if args.replay is not None:
         used, results = None, _replayed(args, graph, config)
@@ -139,7 +140,7 @@ def _of_golden(decoded: Iterable[Decoded], config: DecoderConfig) -> Results:
         return result.word, result.iterations, result.satisfied, faults, result.corrected, result.doubtful
 
     words, *columns = zip(*map(row, decoded), strict=True)
-    names = ["iterations", "satisfied", "gate_faults", *["corrected", "doubtful"] * config.status]
+    names = ["iterations", "satisfied", "gate_faults", *(["corrected", "doubtful"] if config.status else [])]
     return Results(np.array(words), dict(zip(names, columns, strict=False)))
 
 
@@ -169,7 +170,7 @@ def _warning_of_failures(
         counts["doubtful"] += sum(part.columns.get("doubtful", ()))
         yield part
     if counts["failing"]:
-        where = ", perhaps only in parity bits" * (config.deliver == "message")
+        where = ", perhaps only in parity bits" if config.deliver == "message" else ""
         warn(f"{counts['failing']:,} of {counts['words']:,} words still fail a check{where}")
         values.doubt_sign(counts["failing"], counts["words"], partial(succeeds, graph, config))
     if counts["doubtful"]:

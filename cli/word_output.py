@@ -69,7 +69,7 @@ def deliver(args: Namespace, facts: dict[str, Any], results: Iterator[Results]) 
             with replacing(args.output) as file:
                 count = write_words(file, blocks, _output_format(args), msb_first=args.msb_first)
             if not args.json:
-                printed.write(f"wrote {count:,} word{'s' * (count > 1)} to {printable(args.output)}\n".encode())
+                printed.write(f"wrote {count:,} word{'s' if count > 1 else ''} to {printable(args.output)}\n".encode())
         elif args.json:
             for _ in blocks:
                 pass
@@ -88,6 +88,6 @@ def _writing_json(file: BinaryIO, facts: dict[str, Any], results: Iterator[Resul
             items = [
                 dict(zip(["word", *columns], row, strict=True)) for row in zip(items, *columns.values(), strict=True)
             ]
-        file.write((", " * (number > 0) + json.dumps(items)[1:-1]).encode())
+        file.write(((", " if number else "") + json.dumps(items)[1:-1]).encode())
         yield words
     file.write(b"]}\n")

@@ -3,11 +3,15 @@
 import os
 import reprlib
 from collections import Counter
-from typing import Any, TypedDict
+from collections.abc import Sequence
+from typing import TypeAlias, TypedDict, TypeGuard
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import sparray, spmatrix
 
 from ..errors import InputError, warn
+from ..files import PathLike
 from .circulants import circulant_size
 from .formats import read_code
 from .graph import Bits, Indices, TannerGraph
@@ -18,12 +22,15 @@ from .systematic import message_if_quick, shorten, systematic_encoder
 from .words import as_words
 
 #: A TannerGraph, a name such as "pg:3", the path of a matrix or a manifest, or a NumPy or SciPy matrix.
-Code = Any
+Code: TypeAlias = TannerGraph | PathLike | NDArray[np.generic] | Sequence[Sequence[int]] | sparray | spmatrix
 
 
-def names_a_manifest(code: Code) -> bool:
-    is_path = isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code))
-    return is_path and is_manifest(code)
+def _is_path(code: Code) -> TypeGuard[PathLike]:
+    return isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code))
+
+
+def names_a_manifest(code: Code) -> TypeGuard[PathLike]:
+    return _is_path(code) and is_manifest(code)
 
 
 def load_code(
@@ -56,7 +63,7 @@ def load_code(
     if names_a_manifest(code):
         with open_manifest(code) as (code, _):
             pass
-    if isinstance(code, os.PathLike) or (isinstance(code, str) and not is_code_name(code)):
+    if _is_path(code):
         if isinstance(code, str) and not os.path.lexists(code):
             names = ", ".join(family.usage for family in FAMILIES.values())
             raise InputError(f"{code!r} is neither a file nor a code name; the names are {names}")

@@ -6,7 +6,6 @@ messages on its edges, the word is those E messages.
 """
 
 from functools import partial
-from typing import Any
 
 from amaranth import Cat, Const, Module, Signal
 from amaranth.hdl import Value
@@ -24,7 +23,7 @@ HISTORY_SYNDROME = "history_syndrome"
 
 def compute_faults(
     m: Module,
-    platform: Any,
+    platform: object,
     setup: FaultSetup,
     tiles: list[Tile],
     *,
@@ -78,7 +77,7 @@ def _draw_slots(setup: FaultSetup) -> list[tuple[int, int]]:
 
 
 def _table_requests(
-    m: Module, platform: Any, setup: FaultSetup, history: list[Value], clocking: Clocking, external: Value | None
+    m: Module, platform: object, setup: FaultSetup, history: list[Value], clocking: Clocking, external: Value | None
 ) -> list[Wire]:
     entries = setup.table_entries()
     count = setup.table is not None and setup.table.kind == "changes"

@@ -1,7 +1,7 @@
 """Injectors: the comparators that turn draws into fault requests."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from amaranth import Cat, Const, Module, Signal
@@ -52,7 +52,7 @@ class ComparatorBank(wiring.Component):
             {"step": In(1), "stir": In(1), "threshold": In(resolution + 1), "requests": Out(self._draws * gates)}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         recurrence = recurrence_for(self._resolution)
         state = Signal(recurrence.width, init=self._seed)
@@ -66,7 +66,7 @@ class ComparatorBank(wiring.Component):
 
 
 def place_comparators(
-    m: Module, platform: Any, plan: DrawPlan, gates: int, clocking: Clocking, threshold: Value
+    m: Module, platform: object, plan: DrawPlan, gates: int, clocking: Clocking, threshold: Value
 ) -> list[list[Wire]]:
     """For each draw of the plan, the requests of the `gates` gates that share it."""
     requests = []
@@ -85,7 +85,7 @@ def place_comparators(
     return requests[: plan.count]
 
 
-def place_draws(m: Module, platform: Any, name: str, plan: DrawPlan, clocking: Clocking) -> list[Value]:
+def place_draws(m: Module, platform: object, name: str, plan: DrawPlan, clocking: Clocking) -> list[Value]:
     draws = []
     for i, seed in enumerate(plan.seeds):
         state = place_cell(
@@ -111,7 +111,7 @@ class TableLookup(wiring.Component):
         self._entries, self._count = entries.tolist(), count
         super().__init__({"state": In(state_bits), "entry": Out(max(int(entries.max()).bit_length(), 1))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         index = named(m, "changes", tree(lambda a, b: a + b, list(self.state))) if self._count else self.state
         m.d.comb += self.entry.eq(table_entry(self._entries, index, len(self.entry)))

@@ -1,7 +1,5 @@
 """The LFSRs of `draws.py` in hardware."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Signal
 from amaranth.hdl import Value
 from amaranth.lib import wiring
@@ -35,7 +33,7 @@ class Lfsr(wiring.Component):
         self._recurrence = recurrence
         super().__init__({"step": In(1), "stir": In(1), "state": Out(recurrence.width, init=seed)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         leap(m, self._recurrence, self.state, self.step, self.stir)
         return m

@@ -1,4 +1,4 @@
-"""Amaranth components, their export to Verilog, and all the files that `generate` writes."""
+"""The `parallel` and `folded` cores, the rules in `decoders`, the bus around them, and their `output` as files."""
 
 import lazy_loader
 

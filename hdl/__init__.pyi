@@ -1,7 +1,7 @@
 from .axis import AxisDecoder
-from .decoder import Decoder, DecoderConfig
-from .manifest import read_manifest
-from .project import generate
-from .verilog import to_verilog
+from .output.manifest import read_manifest
+from .output.project import GeneratedFiles, generate
+from .output.verilog import to_verilog
+from .parallel.decoder import Decoder, DecoderConfig
 
-__all__ = ["AxisDecoder", "Decoder", "DecoderConfig", "generate", "read_manifest", "to_verilog"]
+__all__ = ["AxisDecoder", "Decoder", "DecoderConfig", "GeneratedFiles", "generate", "read_manifest", "to_verilog"]

@@ -1,41 +1,77 @@
 """The AXI4-Stream wrapper of decoders and encoders."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from amaranth import Cat, ClockDomain, Const, Module
+from amaranth import Cat, ClockDomain, Const, Module, Signal
 from amaranth.hdl import Value
-from amaranth.lib import wiring
-from amaranth.lib.wiring import In
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
 
 from ..codes.catalog import Code
 from ..codes.systematic import systematic_encoder
 from ..errors import InputError
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
-from .beats import Assembler, PacketEnds, Splitter
-from .decoder import Decoder
-from .encoder import StreamEncoder
 from .folded.decoder import FoldedDecoder
 from .folded.encoder import FoldedEncoder
 from .limits import check_buildable
+from .parallel.beats import Assembler, Splitter
+from .parallel.decoder import Decoder
+from .parallel.encoder import StreamEncoder
 from .units import Unit
 
 
 class _Bus(NamedTuple):
     """The streams of beats in and out, with the status. The flags say that the next beat is a word's last."""
 
-    source: Any
-    sink: Any
+    source: stream.Interface
+    sink: stream.Interface
     status: Value
     fills_word: Value
     ends_word: Value
+
+
+class PacketEnds(wiring.Component):
+    """For each of up to `depth` words inside a core, whether it is the last of its packet.
+
+    A word is also the last if the packet breaks off in the word after it. So unless words have `one_beat`, that is
+    known only once the next word is whole, and the word's last beat must wait until then.
+
+    Ports: beat (in): one comes in, which `fills_word` or `ends_packet` (in). known, last (out): for the oldest word.
+    word_left (in): it has gone.
+    """
+
+    def __init__(self, depth: int, *, one_beat: bool) -> None:
+        self._depth, self._one_beat = depth, one_beat
+        inputs = dict.fromkeys(("beat", "fills_word", "ends_packet", "word_left"), In(1))
+        super().__init__({**inputs, "known": Out(1), "last": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        if self._one_beat:
+            push, is_last = self.beat, self.ends_packet
+        else:
+            open_word = Signal()
+            closing = Signal()
+            boundary = self.beat & (self.fills_word | self.ends_packet)
+            with m.If(boundary):
+                m.d.sync += open_word.eq(~self.ends_packet)
+            m.d.sync += closing.eq(self.beat & self.fills_word & self.ends_packet)
+            push, is_last = closing | (boundary & open_word), closing | ~self.fills_word
+        queue = Signal(self._depth)  # the newest entry is bit 0
+        held = Signal(range(self._depth + 1))
+        with m.If(push):
+            m.d.sync += queue.eq(Cat(is_last, queue))
+        m.d.sync += held.eq(held + push - self.word_left)
+        m.d.comb += [self.known.eq(held != 0), self.last.eq((Cat(0, queue) >> held)[0])]
+        return m
 
 
 class AxisCore(wiring.Component):
     def __init__(self, unit: Unit) -> None:
         self.graph, self.config, self._unit = unit.graph, unit.config, unit
         check_buildable(unit.graph, unit.config)
-        self._core: Any
+        self._core: FoldedDecoder | FoldedEncoder | Decoder | StreamEncoder
         if unit.config.lanes:
             self._core = (FoldedDecoder if unit.decodes else FoldedEncoder)(unit.graph, unit.config)
         elif unit.decodes:
@@ -48,7 +84,7 @@ class AxisCore(wiring.Component):
     def latency(self) -> int:
         return self._unit.timing.max_latency
 
-    def _connect_beats(self, m: Module, source: Any, sink: Any, length_error: Value) -> None:
+    def _connect_beats(self, m: Module, source: stream.Interface, sink: stream.Interface, length_error: Value) -> None:
         m.d.comb += [
             source.payload.data.eq(self.s_axis_tdata),
             source.payload.last.eq(self.s_axis_tlast),
@@ -80,7 +116,7 @@ class AxisCore(wiring.Component):
             m.d.comb += [receiver.valid.eq(sender.valid), sender.ready.eq(receiver.ready)]
         return _Bus(assembler.beats, splitter.beats, splitter.tag, assembler.fills_word, splitter.beats.payload.last)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         unit = self._unit
         m.domains.sync = domain = ClockDomain(local=True)

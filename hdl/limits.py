@@ -5,8 +5,8 @@ from ..codes.graph import TannerGraph
 from ..codes.systematic import require_message, systematic_encoder
 from ..errors import InputError, warn
 from ..model.config import MAX_BUS_WIDTH, DecoderConfig
-from ..model.folding import fold
-from .encoder import plan_encoder
+from ..model.folding import check_foldable, fold
+from .parallel.encoder import plan_encoder
 
 MAX_RTL_NODES = 16_384
 MAX_RTL_EDGES = 60_000
@@ -50,7 +50,7 @@ def _check_parallel(graph: TannerGraph, config: DecoderConfig) -> None:
 
 
 def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
-    config.check_foldable()
+    check_foldable(config)
     folding = fold(graph, config.lanes)
     sizes = {
         "checks": (graph.m, MAX_FOLDED_CHECKS),

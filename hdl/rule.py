@@ -4,12 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from operator import or_
 from typing import NamedTuple, Protocol
 
-from amaranth import Module
+from amaranth import Cat, Const, Module
 from amaranth.hdl import Value
 
+from ..codes.graph import TannerGraph
+from ..fault_injection.injectors import Clocking, place_draws
 from ..logic.planes import named, tree
 from ..logic.ranking import Numbers
 from ..model.config import DecoderConfig
+from ..model.draws import flip_draws
 
 #: The levels of logic in an iteration. A vote may have several.
 SYNDROME, GATES, VOTE = range(3)
@@ -76,9 +79,30 @@ class Surroundings(Protocol):
         """For each age that has a momentum, the bits that flipped so many iterations before the last one."""
 
 
+class FoldingRule(Protocol):
+    """What a decoder's file has for a folded core."""
+
+    def scale(self, config: DecoderConfig, top_degree: int) -> Scale: ...
+    def propose(self, core: Surroundings, group: Group) -> Proposal: ...
+
+
 def split_fields(m: Module, name: str, fields: Value, bits: int) -> tuple[Value, list[Value]]:
     """The received bits and the digits of their levels, from numbers of `bits` bits in two's complement."""
     if bits == 1:
         return fields, []
     *digits, signs = (named(m, f"{name}_bit{i}", fields[i::bits]) for i in range(bits))
     return signs, [named(m, f"{name}_level{i}", digit ^ signs) for i, digit in enumerate(digits)]
+
+
+def draw_flips(m: Module, platform: object, graph: TannerGraph, config: DecoderConfig, clocking: Clocking) -> Value:
+    """A bit for each variable or lane, which is 1 with the flip probability."""
+    plan, limit = flip_draws(config, graph)
+    count = plan.count
+    if not config.random_flips:
+        return ~Const(0, count)
+    draws = place_draws(m, platform, "flips", plan, clocking)
+    refused = ~Const(0, count)  # draw >= limit, from the lowest bit up: a carry chain would cost more
+    for i in range(plan.resolution):
+        plane = Cat(draw[i] for draw in draws)
+        refused = refused & plane if limit >> i & 1 else refused | plane
+    return named(m, "may_flip", ~refused)

@@ -55,8 +55,9 @@ class Timing:
         def counted(clocks: int) -> str:
             return "one clock" if clocks == 1 else f"{clocks} clocks"
 
-        parts = [counted(self.fixed_clocks)]
-        parts += [f"{counted(self.iteration_clocks)} for each iteration"] * (self.iteration_clocks > 0)
-        parts += ["one for each column in which a bit may flip"] * (self.most_work.visits > 0)
-        bus = f", and at least its {self.beats} beats" * (self.beats > self.fixed_clocks)
-        return f"a word costs {', plus '.join(parts)}{bus}"
+        text = f"a word costs {counted(self.fixed_clocks)}"
+        if self.iteration_clocks:
+            text += f", plus {counted(self.iteration_clocks)} for each iteration"
+        if self.most_work.visits:
+            text += ", plus one for each column in which a bit may flip"
+        return f"{text}, and at least its {self.beats} beats" if self.beats > self.fixed_clocks else text

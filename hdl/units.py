@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import In, Member, Out
 
 from ..codes.graph import TannerGraph
 from ..model.config import DecoderConfig
-from .decoder import core_timing, fault_ports, status_fields
 from .folded.decoder import decoder_timing
 from .folded.encoder import encoder_timing
+from .parallel.decoder import core_timing
+from .ports import fault_ports, status_fields
 from .timing import Timing
 
 
@@ -75,7 +76,7 @@ class Unit:
         return status_fields(self.config) if self.decodes else {}
 
     @property
-    def fault_ports(self) -> dict[str, Any]:
+    def fault_ports(self) -> dict[str, Member]:
         return fault_ports(self.graph, self.config) if self.decodes else {}
 
     @cached_property
@@ -86,11 +87,11 @@ class Unit:
         if self.config.lanes:
             return replace((decoder_timing if self.decodes else encoder_timing)(self.graph, self.config), beats=beats)
         core = core_timing(self.config) if self.decodes else Timing(fixed_latency=1, fixed_clocks=1)
-        adapters = 2 * bool(self.config.beat_width)
+        adapters = 2 if self.config.beat_width else 0
         return replace(core, fixed_latency=core.fixed_latency + adapters, beats=beats)
 
     @property
-    def ports(self) -> dict[str, Any]:
+    def ports(self) -> dict[str, Member]:
         config = self.config
         if config.bare:
             words = {self.input.port: In(self.input.bits), self.output.port: Out(self.output.bits)}
@@ -111,4 +112,5 @@ class Unit:
 
 def units(graph: TannerGraph, config: DecoderConfig) -> list[Unit]:
     """The modules that `generate` writes: the decoder, and perhaps the encoder."""
-    return [Unit(graph, config), *[Unit(graph, config, encodes=True, decodes=False)] * config.encoder]
+    decoder = Unit(graph, config)
+    return [decoder, replace(decoder, encodes=True, decodes=False)] if config.encoder else [decoder]

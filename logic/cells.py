@@ -7,7 +7,6 @@ its copies are instances. On any other platform, and in Amaranth's simulator, th
 
 import hashlib
 from collections.abc import Callable
-from typing import Any
 
 from amaranth import ClockSignal, Const, Instance, Module, ResetSignal, Signal
 from amaranth.hdl import Value
@@ -25,7 +24,7 @@ class CellLibrary:
 
 def place_cell(
     m: Module,
-    platform: Any,
+    platform: object,
     kind: str,
     name: str,
     build: Callable[..., wiring.Component],

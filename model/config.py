@@ -5,15 +5,13 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from ..codes.catalog import weak_variables
 from ..codes.graph import MAX_NODES, Indices, TannerGraph
 from ..codes.systematic import delivered_bits
 from ..errors import InputError, check_choice, check_integer, check_probability, warn
-from ..fault_injection.draws import DrawPlan
-from ..fault_injection.model import INJECTORS, FaultSetup, parse_faults
+from ..fault_injection.model import INJECTORS, parse_faults
 from ..fault_injection.rates import MAX_RESOLUTION
 from ..fault_injection.table import FaultTable
-from .folding import fold
+from . import advice, draws, folding
 from .names import check_module_name
 from .options import DependentDefault, flag, parse_channel_weight, parse_momentum, parse_step, parse_window, round_flips
 from .soft_defaults import STEPS, default_weights, default_window
@@ -88,6 +86,10 @@ class DecoderConfig:
     soft_bits: int = 1
     window: DependentDefault = DependentDefault(0.0, lambda config: None if config.soft else 0.0)
     step: DependentDefault = DependentDefault(None, lambda config: STEPS[config.soft_bits])
+
+    # These functions take a configuration first, and were released as its methods.
+    warn_if_unsuited, warn_if_status_is_blind = advice.warn_if_unsuited, advice.warn_if_status_is_blind
+    flip_draws, fault_setup, check_foldable = draws.flip_draws, draws.fault_setup, folding.check_foldable
 
     def __post_init__(self) -> None:
         check_choice("--decoder", self.decoder, DECODERS)
@@ -167,21 +169,6 @@ class DecoderConfig:
         if self.soft:
             raise InputError(f"{what} knows only right and wrong bits, not how sure each is; drop --soft-bits")
 
-    def check_foldable(self) -> None:
-        """Campaigns ignore the lanes, so only the hardware and its golden model ask."""
-        obstacles = {
-            f"{self.decoder} keeps a message on every edge; choose another --decoder": not self.traits.folds,
-            "a fault table needs every input of each gate at once; give --faults gos": self.fault_model == "table",
-            f"its gates have no other source than --injector per-gate, not {self.injector}; drop that": (
-                self.external or self.shares_draws
-            ),
-            "its faults never exist all at once; drop --probe": self.probed,
-            "it has a pipeline of its own; drop --pipeline": self.pipeline > 0,
-        }
-        for reason, holds in obstacles.items():
-            if holds:
-                raise InputError(f"this core cannot be folded: {reason}, or drop --lanes")
-
     @property
     def beat_width(self) -> int:
         """The bits in a beat, or 0 where a word moves whole."""
@@ -231,11 +218,6 @@ class DecoderConfig:
         """μ[0] to μ[L], of which the last is 0."""
         return (*self.momentum, 0) if any(self.momentum) else (0,)
 
-    def flip_draws(self, graph: TannerGraph) -> tuple[DrawPlan, int]:
-        """A draw for each variable or lane, of as few bits as will do, and the limit below which it allows a flip."""
-        limit, scale = self.flip_probability.as_integer_ratio()
-        return DrawPlan(f"flips/{self.seed}", self.lanes or graph.n, scale.bit_length() - 1), limit
-
     @property
     def bare(self) -> bool:
         return self.interface == "bare"
@@ -270,31 +252,6 @@ class DecoderConfig:
         """Whether ε is a setting. A table holds its own probabilities."""
         return self.faults in ("gos", "von-neumann") and not self.external
 
-    def warn_if_unsuited(self, graph: TannerGraph) -> None:
-        # In one step, a bit that is not delivered does no harm.
-        degrees = graph.variable_degrees if self.iterative else graph.variable_degrees[self.delivered(graph)]
-        if degrees.min() >= self.traits.least_degree:
-            return
-        best = min(DECODERS.values(), key=lambda traits: traits.least_degree)
-        if best is self.traits:
-            warn(f"{int((degrees == 0).sum()):,} variables are in no check, and are never corrected")
-            return
-        warn(
-            f"{weak_variables(degrees)}, so {self.decoder} can add errors; --decoder {best.name} suits such graphs, "
-            "best with --auto"
-        )
-
-    def warn_if_status_is_blind(self, graph: TannerGraph) -> None:
-        if self.status and (even := int((graph.variable_degrees[self.delivered(graph)] % 2 == 0).sum())):
-            warn(
-                f"{even:,} delivered bits have an even degree, and `doubtful` never rises for those, so a word with "
-                "too many errors can come out wrong unflagged; choose a code of odd degree"
-            )
-
-    def fault_setup(self, graph: TannerGraph) -> FaultSetup:
-        gates = self.lanes and self.lanes * fold(graph, self.lanes).ports
-        return FaultSetup(graph, self.faults, self.injector, self.resolution, self.seed, self.traits.on_edges, gates)
-
     def threshold(self, graph: TannerGraph, eps: float) -> int:
         """The value of the port fault_threshold that comes closest to ε; 0 where there is no such port."""
         if self.has_threshold:
@@ -324,7 +281,7 @@ class DecoderConfig:
         Results files and design IDs are keyed by this. So a new option may appear here only when it differs
         from the behaviour that came before it.
         """
-        unused = ["soft_bits", "step"] * (not self.soft) + ["window"] * (not self.soft and not self.window)
+        unused = () if self.soft else ("soft_bits", "step") if self.window else ("soft_bits", "step", "window")
         keys = ["decoder", *(option for option in self.traits.options if option not in unused), "faults"]
         keys += ["injector", "resolution", "settle"] if self.faulty else []
         keys += ["deliver"] if self.deliver != "word" else []

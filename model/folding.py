@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,9 @@ from numpy.typing import NDArray
 from ..codes.circulants import circulant_size, divisors, shifts_by_column
 from ..codes.graph import Indices, TannerGraph
 from ..errors import InputError
+
+if TYPE_CHECKING:
+    from .config import DecoderConfig
 
 
 class Folding:
@@ -37,7 +41,8 @@ class Folding:
                 choices = {shift: [port for port in free if shift[0] in reached[port]] for shift in waiting}
                 shift = min(waiting, key=lambda shift: len(choices[shift]) or self.ports + 1)
                 port = min(choices[shift] or free, key=lambda port: len(reached[port]))
-                reached[port] += [shift[0]] * (not choices[shift])
+                if not choices[shift]:
+                    reached[port].append(shift[0])
                 by_port[block][port] = shift
                 waiting.remove(shift)
                 free.remove(port)
@@ -90,3 +95,20 @@ def fold(graph: TannerGraph, lanes: int | None) -> Folding:
         choices = ", ".join(map(str, divisors(size)))
         raise InputError(f"--lanes must divide the circulant size, {size}, and {lanes} does not; give one of {choices}")
     return Folding(graph, lanes)
+
+
+def check_foldable(config: DecoderConfig) -> None:
+    """Campaigns ignore the lanes, so only the hardware and its golden model ask."""
+    if not config.traits.folds:
+        reason = f"{config.decoder} keeps a message on every edge; choose another --decoder"
+    elif config.fault_model == "table":
+        reason = "a fault table needs every input of each gate at once; give --faults gos"
+    elif config.external or config.shares_draws:
+        reason = f"its gates have no other source than --injector per-gate, not {config.injector}; drop that"
+    elif config.probed:
+        reason = "its faults never exist all at once; drop --probe"
+    elif config.pipeline:
+        reason = "it has a pipeline of its own; drop --pipeline"
+    else:
+        return
+    raise InputError(f"this core cannot be folded: {reason}, or drop --lanes")

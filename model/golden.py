@@ -22,7 +22,8 @@ from ..fault_injection.rates import select_bits
 from .channel import real_rows, received_words
 from .config import DEFAULT, DecoderConfig
 from .design import load_design
-from .folding import fold
+from .draws import flip_draws
+from .folding import check_foldable, fold
 from .rule import WordState
 from .soft_values import SoftValues, Values
 
@@ -68,10 +69,10 @@ class GoldenDecoder:
         self.graph, config = load_design(code, config)
         self.config = config
         if config.lanes:
-            config.check_foldable()
+            check_foldable(config)
         self._folding = fold(self.graph, config.lanes) if config.lanes else None
         self._setup = config.fault_setup(self.graph)
-        self._rule = config.traits.load(__package__).Rule
+        self._rule: type[WordState] = config.traits.load(__package__).Rule
         self._wiring = self._setup.gate_graph
         self._delivered = config.delivered(self.graph)
         self._table = self._setup.table_entries()
@@ -79,10 +80,7 @@ class GoldenDecoder:
         self._gates = {}
         for size in self._table:
             edges = np.flatnonzero(self.graph.check_degrees[self.graph.edge_check] == size + 1)
-            self._gates[size] = (
-                edges,
-                np.array([self._wiring.gate_inputs(edge) for edge in edges.tolist()], dtype=np.int64),
-            )
+            self._gates[size] = edges, np.array(list(map(self._wiring.gate_inputs, edges.tolist())), dtype=np.int64)
         self.reset()
 
     def reset(self, history: ArrayLike = ()) -> None:
@@ -95,7 +93,7 @@ class GoldenDecoder:
         zeros = [np.zeros(self._wiring.n, dtype=np.uint8)] * depth
         self._history = deque((given + zeros)[:depth], maxlen=depth)
         self._source = LfsrModel(self._setup.plan) if self._setup.drawn else None
-        plan, self._flip_limit = self.config.flip_draws(self.graph)
+        plan, self._flip_limit = flip_draws(self.config, self.graph)
         self._flip_source = LfsrModel(plan) if self.config.random_flips else None
 
     def decode(self, word: ArrayLike, *, threshold: int = 0, requests: Iterable[ArrayLike] | None = None) -> Decoded:
@@ -111,7 +109,7 @@ class GoldenDecoder:
         if requests is not None and config.faulty and not config.external:
             raise InputError("requests are taken only with injector='external'")
         external = repeat(np.zeros(self.graph.edges)) if requests is None else iter(requests)
-        state: WordState = self._rule(self.graph, config, received, levels, self._may_flip)
+        state = self._rule(self.graph, config, received, levels, self._may_flip)
         faults: list[Bits] = []
         visits = 0
         while len(faults) < config.max_iterations and not (config.stops_early and self._satisfies(state.word)):

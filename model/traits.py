@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from types import ModuleType
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,13 +23,9 @@ class Traits:
     least_degree: int = 3
     folds: bool = True
 
-    @property
-    def module(self) -> str:
-        return self.name.replace("-", "_")
-
-    def load(self, package: str | None) -> Any:
-        """The decoder's file in one of the three implementations."""
-        return import_module(f"{package}.decoders.{self.module}")
+    def load(self, package: str | None) -> ModuleType:
+        """The decoder's file in one of the three implementations, each of which says what it expects there."""
+        return import_module(f"{package}.decoders.{self.name.replace('-', '_')}")
 
 
 DECODERS = {

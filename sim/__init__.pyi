@@ -6,12 +6,17 @@ from .campaigns.sweep import CampaignStopped, ber
 from .campaigns.tuning import tune
 from .moved import Decoded, GoldenDecoder, decode, generate, prove
 from .regression.runner import verify
+from .results import Floor, MeasuredRates, Regression, Tuning
 
 __all__ = [
     "CampaignStopped",
     "Decoded",
     "DecodedArray",
+    "Floor",
     "GoldenDecoder",
+    "MeasuredRates",
+    "Regression",
+    "Tuning",
     "auto_config",
     "ber",
     "decode",

@@ -5,10 +5,10 @@ import logging
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 from amaranth import ClockDomain, ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
-from amaranth.build import ResourceError
+from amaranth.build import Platform, ResourceError
 from amaranth.build.run import BuildPlan
 from amaranth.lib import cdc, io
 
@@ -18,7 +18,8 @@ from ..files import PathLike, make_directory, write_file, write_files
 from ..hdl.emulator.protocol import BAUD
 from ..hdl.emulator.registers import design_id
 from ..hdl.emulator.top import MODULE, emulator_verilog
-from ..hdl.manifest import manifest_text
+from ..hdl.output.manifest import manifest_text
+from ..model.advice import warn_if_unsuited
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
 from .boards import clock_divider, clock_mhz, family_of, find_board, uart_number
@@ -37,7 +38,7 @@ _TOP = "emulator"
 class _Pins(Elaboratable):
     """The exported emulator, the same Verilog that is simulated, on the board's clock, UART and first LED."""
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         uart = platform.request("uart", uart_number(platform), dir="-")
         m.submodules.rx = rx = io.Buffer("i", uart.rx)
@@ -60,7 +61,7 @@ class _Pins(Elaboratable):
         return m
 
 
-def plan_build(platform: Any, verilog: str) -> BuildPlan:
+def plan_build(platform: Platform, verilog: str) -> BuildPlan:
     platform.add_file(f"{MODULE}.v", verilog)
     return platform.build(_Pins(), name=_TOP, do_build=False)
 
@@ -91,7 +92,7 @@ def build_bitstream(
     find_tool(f"nextpnr-{family}")
     mhz = clock_mhz(platform)
     verilog = emulator_verilog(graph, config, round(mhz * 1e6 / BAUD))
-    config.warn_if_unsuited(graph)
+    warn_if_unsuited(config, graph)
     kept = make_directory(output)
     plan = plan_build(platform, verilog)
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from ..errors import warn
-from ..hdl.export import wrap_lines
+from ..hdl.output.export import wrap_lines
 from .targets import find_target
 from .tools import find_tool, run_yosys
 

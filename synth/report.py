@@ -11,9 +11,10 @@ from typing import Any, cast
 from ..codes.catalog import Code
 from ..errors import InputError, check_flags, check_integer, check_paths
 from ..files import PathLike, make_directory, write_file
-from ..hdl.export import export
+from ..hdl.output.export import export
+from ..hdl.output.verilog import to_verilog, unit_verilog
 from ..hdl.units import Unit, units
-from ..hdl.verilog import to_verilog, unit_verilog
+from ..model.advice import warn_if_unsuited
 from ..model.channel import error_probability
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
@@ -72,7 +73,7 @@ def synthesize(
     find_tool("yosys", yosys)
     decoder, *encoder = units(graph, config)
     sources = [unit_verilog(unit) for unit in (decoder, *encoder)]
-    config.warn_if_unsuited(graph)
+    warn_if_unsuited(config, graph)
     typical = None if p is None and ebn0 is None else typical_clocks(decoder, error_probability(graph, p, ebn0))
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
         work = Path(name)
@@ -89,7 +90,7 @@ def synthesize(
             if route:
                 log.info("synthesizing it between registers")
                 top = f"{unit.name}__harness"
-                compact = family.compact * (found["luts"] > _CROWDED_LUTS)
+                compact = family.compact if found["luts"] > _CROWDED_LUTS else ""
                 routed = replace(family, command=f"{family.command} {compact}")
                 map_design(verilog + export(Harness(unit), top), top, routed, work, yosys)
                 options = [*family.device_options, "--json", "netlist.json", "--freq", "250"]

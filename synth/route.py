@@ -42,7 +42,7 @@ class Harness(wiring.Component):
         self._ports = {name: port for name, port in unit.ports.items() if name != "aclk"}
         super().__init__({"serial_in": In(1), "serial_out": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         sides: dict[str, dict[str, Signal]] = {"i": {}, "o": {}}
         for name, port in self._ports.items():

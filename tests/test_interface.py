@@ -13,7 +13,9 @@ from majlogic import DecoderConfig, InputError, ber, generate, info, load_code
 from majlogic.spelling import for_caller
 
 PUBLIC = {name: getattr(majlogic, name) for name in majlogic.__all__}
-CALLABLES = [name for name, value in PUBLIC.items() if not (inspect.isclass(value) and issubclass(value, Exception))]
+CALLABLES = [
+    name for name, value in PUBLIC.items() if not (inspect.isclass(value) and issubclass(value, Exception | dict))
+]
 
 
 def check_keys(value, hint):
@@ -30,6 +32,8 @@ def check_keys(value, hint):
 
 def checking_results(function):
     hint = typing.get_type_hints(function)["return"]
+    result_type = typing.get_args(hint)[0] if typing.get_origin(hint) is list else hint
+    assert not typing.is_typeddict(result_type) or result_type in PUBLIC.values()
     assert hint is not typing.Any and "dict[str, typing.Any]" not in str(hint)
 
     def call(*arguments, **options):

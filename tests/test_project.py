@@ -12,7 +12,7 @@ from support import ROOT
 
 import majlogic
 from majlogic.cli.parser import build_parser
-from majlogic.hdl.emulator.registers import register_table
+from majlogic.hdl.emulator.registers import REGISTERS
 from majlogic.model.traits import DECODERS
 from majlogic.sim.campaigns.rows import COLUMNS
 
@@ -79,3 +79,11 @@ def test_the_manual_covers_every_option_register_and_column():
 def test_the_examples_run(example, expected):
     result = subprocess.run([sys.executable, ROOT / "examples" / example], capture_output=True, text=True)
     assert result.returncode == 0 and expected in result.stdout, result.stderr
+
+
+def register_table() -> str:
+    """The map in Markdown, as docs/emulator.md shows it."""
+    lines = ["| Address | Name | Bits | Access | Meaning |", "|---|---|---|---|---|"]
+    for address, (name, width, writable, meaning) in enumerate(REGISTERS):
+        lines.append(f"| {address} | `{name}` | {width} | {'read, write' if writable else 'read'} | {meaning} |")
+    return "\n".join(lines)

@@ -18,7 +18,7 @@ from majlogic.codes.words import to_text
 from majlogic.fault_injection import FaultTable, read_fault_table
 from majlogic.hdl import DecoderConfig, read_manifest
 from majlogic.hdl.emulator.registers import design_id
-from majlogic.hdl.manifest import manifest_text
+from majlogic.hdl.output.manifest import manifest_text
 from majlogic.sim import ber, read_results
 from majlogic.synth.proofs.counterexamples import read_counterexample, replay_golden
 
@@ -61,7 +61,7 @@ def interface():
         module = importlib.import_module(f"majlogic.{package}")
         for name in module.__all__:
             value = getattr(module, name)
-            is_error = inspect.isclass(value) and issubclass(value, Exception)
+            is_error = inspect.isclass(value) and issubclass(value, Exception | dict)
             found[f"{package}.{name}"] = [] if is_error else list(inspect.signature(value).parameters)
     for name, parser in build_parser()._subparsers._group_actions[0].choices.items():
         found[name] = [flag for action in parser._actions for flag in action.option_strings]

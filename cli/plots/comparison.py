@@ -12,9 +12,9 @@ def plot_comparison(reports: list[dict[str, Any]], path: Path) -> Path:
     figure, panels = new_figure(1 + routed)
     places = range(len(reports))
     inside = TARGETS[reports[0]["target"]].luts_in_carry
-    luts = [report["luts"] + inside * report["carries"] for report in reports]
+    luts = [report["luts"] + report["ram_luts"] + inside * report["carries"] for report in reports]
     for offset, counts, label, colour in (
-        (-0.2, luts, "LUTs" + ", with those in carry cells" * bool(inside), COLOURS[0]),
+        (-0.2, luts, "LUTs, with those in carry cells" if inside else "LUTs", COLOURS[0]),
         (0.2, [report["flip_flops"] for report in reports], "flip-flops", COLOURS[1]),
     ):
         bars = panels[0].barh([i + offset for i in places], counts, 0.4, color=colour, label=label)

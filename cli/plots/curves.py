@@ -21,6 +21,7 @@ from .drawing import (
     Patch,
     column,
     image_format_of,
+    key,
     literal,
     new_figure,
     save,
@@ -75,7 +76,7 @@ def plot(
     names, colours = _distinct_names(firsts, other, metric), _colours(firsts, other)
     shared = [name for name in names[0] if all(name in others for others in names)]
     figure, (axes,) = new_figure()
-    legend: list[tuple[Any, str]] = []
+    legend: list[Line2D | Patch] = []
     for i, (curve, own) in enumerate(zip(curves.values(), names, strict=True)):
         style: dict[str, Any] = {"color": colours[i], "marker": MARKERS[i % len(MARKERS)]}
         curve.sort(key=lambda row: row[x])
@@ -85,27 +86,21 @@ def plot(
             style["linestyle"] = "-" if any(row["fer"] for row in curve) else "--"
         else:
             draw_curve(axes, curve, x, metric, **style)
-        legend.append(
-            (
-                Line2D([], [], **dict[str, Any](linestyle="") | style),
-                ", ".join(n for n in own if n not in shared) or "measured",
-            )
-        )
-    legend.append((Patch(color="0.5", alpha=0.25), "95% confidence"))
+        label = ", ".join(name for name in own if name not in shared) or "measured"
+        legend.append(key(label, **{"linestyle": "", **style}))
+    legend.append(Patch(label="95% confidence", color="0.5", alpha=0.25))
     if metric == "ber" and any(row["theory"] for row in rows):
-        legend.append((Line2D([], [], color="0.3"), "closed form"))
+        legend.append(key("closed form"))
     if any(row["fer"] is None for row in rows):
-        legend.append((Line2D([], [], color="0.3", linestyle="--", linewidth=0.8), "bounds only: no estimate"))
+        legend.append(key("bounds only: no estimate", linestyle="--", linewidth=0.8))
     if any(row.get("frame_errors") == 0 for row in rows):
-        legend.append(
-            (Line2D([], [], color="0.3", marker="v", fillstyle="none", linestyle=""), "no errors: upper bound")
-        )
+        legend.append(key("no errors: upper bound", marker="v", fillstyle="none", linestyle=""))
     if x != "ebn0":
         set_log_x(axes, column(rows, x))
     axes.set(yscale="log", ylabel={"ber": "bit error rate", "fer": "frame error rate"}[metric])
     axes.set_xlabel({"p": P_LABEL, "ebn0": EBN0_LABEL, "eps": r"gate failure probability $\varepsilon$"}[x])
     axes.set_title(literal(", ".join(shared)), fontsize="medium", wrap=True)
-    _place_legend(axes, [handle for handle, _ in legend], [literal(label) for _, label in legend])
+    _place_legend(axes, legend, [literal(str(handle.get_label())) for handle in legend])
     return save(figure, image)
 
 
@@ -143,7 +138,7 @@ def _floor_rows(measurements: list[Measurement], measured_p: list[float]) -> Row
         if point["p"] is None and (span := [p for p in all_p + measured_p if p > 0]):
             low, high = min(span), max(span)
             all_p = np.geomspace(*((low, high) if low < high else (low / 3, min(3 * low, 1))), _SMOOTH_POINTS).tolist()
-        extra: dict[str, Any] = {"engine": _FLOOR, "approximate": ["fer"] * is_approximate(point["injector"])}
+        extra: dict[str, Any] = {"engine": _FLOOR, "approximate": ["fer"] if is_approximate(point["injector"]) else []}
         extra["order_matters"] = point["p"] is not None or point["order"] != "same"
         rows += [point | extra | rate for rate in measurement.rates(all_p)]
     return rows
@@ -168,7 +163,7 @@ def _distinct_names(firsts: Rows, other: str, metric: str) -> list[list[str]]:
     for detail in ("n = {n}", "series {series:.7}"):
         clashing = {row["code"] for row, own in zip(firsts, names, strict=True) if names.count(own) > 1}
         for row, own in zip(firsts, names, strict=True):
-            own += [detail.format(**row)] * (row["code"] in clashing)
+            own += [detail.format(**row)] if row["code"] in clashing else []
     return names
 
 
@@ -177,8 +172,9 @@ def _colours(firsts: Rows, other: str) -> list[str]:
 
     def is_same_decoder(floor: dict[str, Any], row: dict[str, Any]) -> bool:
         keys = ["code", "decoder", "options", "faults", "injector", other]
-        keys += ["order"] * floor["order_matters"] + ["n"] * ("deliver=message" not in floor["options"])
-        return row["engine"] != _FLOOR and all(floor[key] == row[key] for key in keys)
+        keys += ["order"] if floor["order_matters"] else []
+        keys += [] if "deliver=message" in floor["options"] else ["n"]
+        return row["engine"] != _FLOOR and all(floor[name] == row[name] for name in keys)
 
     owners = []
     for i, first in enumerate(firsts):
@@ -200,7 +196,7 @@ def _option_names(row: dict[str, Any], firsts: Rows) -> list[str]:
     options = _options(row)
     if "soft_bits" not in options:
         beside_soft = any("soft_bits" in _options(first) for first in firsts)
-        return ["hard input"] * beside_soft + list(options.values())
+        return ["hard input", *options.values()] if beside_soft else list(options.values())
     same_code = [_options(first) for first in firsts if first["code"] == row["code"]]
     alike = [others for others in same_code if others.get("soft_bits") == options["soft_bits"]]
     for setting in _SOFT_SETTINGS:
@@ -213,8 +209,8 @@ def _option_names(row: dict[str, Any], firsts: Rows) -> list[str]:
 def _names(row: dict[str, Any], options: list[str], other: str, metric: str) -> list[str]:
     names = [row["code"], row["decoder"], *options, f"{row['faults']} faults".replace("none", "no")]
     names += [
-        row["injector"] + " (approximate)" * (metric in row["approximate"]),
-        f"{row['order']} codewords" * (row["engine"] != _FLOOR or row["order_matters"]),
+        f"{row['injector']} (approximate)" if metric in row["approximate"] else row["injector"],
+        f"{row['order']} codewords" if row["engine"] != _FLOOR or row["order_matters"] else "",
         _FLOOR if row["engine"] == _FLOOR else f"{row['engine']} engine",
     ]
     if other == "p" or (row["eps"] is not None and row["faults"] != "none"):
@@ -235,11 +231,5 @@ def draw_curve(axes: Any, rows: Rows, x: str, metric: str, *, color: str, marker
     axes.plot(column(unseen, x), column(unseen, f"{metric}_high"), "v", color=color, fillstyle="none")
     if alone:
         axes.fill_between(*bounds, color=color, alpha=0.2, linewidth=0)
-        axes.plot(
-            column(known, x),
-            column(known, "theory"),
-            color=color,
-            linewidth=1.2,
-            marker="_" if len(known) == 1 else "",
-            markersize=16,
-        )
+        theory = (column(known, x), column(known, "theory"))
+        axes.plot(*theory, color=color, linewidth=1.2, marker="_" if len(known) == 1 else "", markersize=16)

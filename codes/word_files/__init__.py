@@ -73,6 +73,8 @@ def _checked_blocks(file: BufferedReader, size: int, source: WordFile) -> Iterat
             is_empty = False
             yield block
         if is_empty:
-            raise InputError("no words" + f"; write a line of {source.bits} 0s and 1s for each" * source.is_lines)
+            raise InputError(
+                "no words" + (f"; write a line of {source.bits} 0s and 1s for each" if source.is_lines else "")
+            )
     except InputError as error:
         raise InputError(f"{error}{head.advice()}") from None

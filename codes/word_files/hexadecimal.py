@@ -74,7 +74,8 @@ def _to_bits(numbers: list[tuple[int, str]], source: WordFile) -> Bits:
     width = -(-source.hex_digits // _PADDED_TO) * _PADDED_TO
     for line, digits in numbers:
         if len(digits) > width or int(digits, 16) >> source.bits:
-            raise InputError(f"line {line}: {digits[:20]}{'...' * (len(digits) > 20)} has more than {source.bits} bits")
+            shown = digits if len(digits) <= 20 else f"{digits[:20]}..."
+            raise InputError(f"line {line}: {shown} has more than {source.bits} bits")
     packed = np.frombuffer(bytes.fromhex("".join(digits.zfill(width) for _, digits in numbers)), dtype=np.uint8)
     descending = np.unpackbits(packed.reshape(len(numbers), -1), axis=1)[:, -source.bits :]
     return source.fields_from_the_top(descending) if source.msb_first else descending[:, ::-1]

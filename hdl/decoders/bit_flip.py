@@ -2,7 +2,7 @@
 
 from amaranth.hdl import Value
 
-from ..datapath import Datapath
+from ..parallel.datapath import Datapath
 from ..rule import Group, Proposal, Surroundings
 from . import os_maj
 

@@ -4,7 +4,7 @@ from amaranth.hdl import Value
 
 from ...logic.counting import Count
 from ...logic.planes import merge, named, pick
-from ..datapath import Datapath
+from ..parallel.datapath import Datapath
 
 # Up to this degree, it takes less logic to count the other estimates for each edge than to share one count.
 _COUNT_EACH = 4

@@ -13,8 +13,8 @@ from ...logic.counting import add_up, at_least, lookup, select
 from ...logic.planes import merge, named, pick
 from ...logic.ranking import Numbers, highest_at_once, highest_by_digits
 from ...model.config import DecoderConfig
-from ..datapath import Datapath
-from ..rule import GATES, Group, Proposal, Scale, Surroundings
+from ..parallel.datapath import Datapath
+from ..rule import GATES, Group, Proposal, Scale, Surroundings, draw_flips
 
 
 def iterate(path: Datapath) -> Value:
@@ -25,7 +25,7 @@ def iterate(path: Datapath) -> Value:
 
     # Step 3: each candidate within the window of the highest energy flips, if its draw allows it.
     find_winners = _search(m, path.config, energies, scale(path.config, top_degree))
-    may_flip, parts = path.may_flip(), []
+    may_flip, parts = draw_flips(m, path.platform, path.graph, path.config, path.clocking), []
     for (tile, group), energy in zip(groups, energies, strict=True):
         winners = named(m, f"winners_{group.label}", find_winners(energy))
         flips = named(m, f"flips_{group.label}", winners & pick(may_flip, tile.nodes))

@@ -13,7 +13,7 @@ from ...logic.counting import Count, compress, compressions
 from ...logic.planes import merge, named
 from ...logic.ranking import Numbers
 from ...model.config import DecoderConfig
-from ..datapath import Datapath
+from ..parallel.datapath import Datapath
 from ..rule import GATES, VOTE, Group, Proposal, Scale, Surroundings
 
 

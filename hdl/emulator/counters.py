@@ -1,7 +1,6 @@
 """The emulator's error counters."""
 
 import operator
-from typing import Any
 
 from amaranth import Cat, Module, Signal
 from amaranth.hdl import Value
@@ -41,7 +40,7 @@ class Counters(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
 
         def stage(**values: Value) -> list[Signal]:

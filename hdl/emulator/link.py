@@ -1,7 +1,5 @@
 """The device's end of the protocol: from UART frames to register accesses and back."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -32,7 +30,7 @@ class Link(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         request = Signal(GROUP_BITS * BODY_GROUPS)
         accepted = self._receive(m, request)

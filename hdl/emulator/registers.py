@@ -60,11 +60,3 @@ class RunSettings(NamedTuple):
 def design_id(graph: TannerGraph, config: DecoderConfig) -> int:
     identity = json.dumps([EMULATOR_VERSION, graph.digest, config.behaviour()], sort_keys=True)
     return int.from_bytes(hashlib.sha256(identity.encode()).digest()[:6])
-
-
-def register_table() -> str:
-    """The map in Markdown, as docs/emulator.md shows it."""
-    lines = ["| Address | Name | Bits | Access | Meaning |", "|---|---|---|---|---|"]
-    for address, (name, width, writable, meaning) in enumerate(REGISTERS):
-        lines.append(f"| {address} | `{name}` | {width} | {'read, write' if writable else 'read'} | {meaning} |")
-    return "\n".join(lines)

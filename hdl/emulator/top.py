@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import replace
-from typing import Any
 
 from amaranth import Cat, ClockDomain, ClockSignal, Const, DomainRenamer, Module, Signal
 from amaranth.hdl import Value
@@ -13,10 +12,10 @@ from ...codes.graph import TannerGraph
 from ...errors import InputError
 from ...fault_injection.injectors import Clocking
 from ...model.config import DEFAULT, DecoderConfig
-from ..decoder import ReseedableDecoder, core_timing
-from ..encoder import plan_encoder
-from ..export import export
 from ..limits import check_buildable
+from ..output.export import export
+from ..parallel.decoder import ReseedableDecoder, core_timing
+from ..parallel.encoder import plan_encoder
 from .counters import Counters
 from .link import Link
 from .registers import COUNTERS, REGISTERS, design_id
@@ -53,7 +52,7 @@ class Campaign(wiring.Component):
         self.counters = Counters(graph, config.max_iterations, counted=config.delivered(graph).tolist())
         super().__init__({})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         config, registers = self._config, self._registers
         m.submodules.seeder = seeder = Seeder()
@@ -101,7 +100,7 @@ class Emulator(wiring.Component):
         self._graph, self._config, self._divisor = graph, config, divisor
         super().__init__({"rx": In(1, init=1), "tx": Out(1), "busy": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.link = link = Link(self._divisor)
         registers = {entry.name: Signal(entry.width, name=entry.name) for entry in REGISTERS if entry.writable}

@@ -1,7 +1,6 @@
 """The emulator's traffic: reseeding, the codeword source and the binary symmetric channel."""
 
 import operator
-from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
@@ -13,7 +12,7 @@ from ...fault_injection.draws import DrawPlan
 from ...fault_injection.injectors import Clocking, are_below, place_draws
 from ...logic.planes import named, tree
 from ...model.orders import ORDERS
-from ..encoder import encode_logic
+from ..parallel.encoder import encode_logic
 from .registers import CHANNEL_RESOLUTION, SEED_BITS
 
 # Every LFSR is stirred by this many bits of the sequence that a 48-bit LFSR makes from the seed. The expansion
@@ -33,7 +32,7 @@ class Seeder(wiring.Component):
     def __init__(self) -> None:
         super().__init__({"seed": In(SEED_BITS), "step": Out(1), "stir": Out(1), "done": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         sequence = Signal(SEED_BITS)
         steps = Signal(range(STIR_STEPS))
@@ -67,7 +66,7 @@ class Traffic(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         graph = self._graph
         load = named(m, "load", self.enable & (self.words.ready | ~self.words.valid))

@@ -1,7 +1,5 @@
 """An 8N1 UART. `divisor` is the number of clocks in a bit."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Signal
 from amaranth.lib import cdc, stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -14,7 +12,7 @@ class Receiver(wiring.Component):
         self._divisor = divisor
         super().__init__({"line": In(1, init=1), "byte": Out(8), "strobe": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         line = Signal(init=1)
         m.submodules.synchronizer = cdc.FFSynchronizer(self.line, line, init=1)
@@ -44,7 +42,7 @@ class Transmitter(wiring.Component):
         self._divisor = divisor
         super().__init__({"bytes": In(stream.Signature(8)), "line": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         timer = Signal(range(self._divisor))
         left = Signal(range(11))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 from operator import or_, xor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal
@@ -19,8 +19,8 @@ from ...model.config import DecoderConfig
 from ...model.folding import Folding, fold
 from ..timing import Timing
 from .columns import Numbering
-from .stages import Ram, delayed, flags
-from .syndrome import BEFORE_ROTATION, Syndrome, rotated_stage
+from .stages import Ram, Stages, delayed, flags
+from .syndrome import Syndrome
 from .transfer import Sender, Traffic, receive
 
 #: More lanes would cost rotators and save few clocks, since the division takes most of them.
@@ -67,7 +67,7 @@ def _phases(division: Division) -> list[_Phase]:
 def encoder_timing(graph: TannerGraph, config: DecoderConfig) -> Timing:
     folding = _folding(graph, config)
     dividing = sum(phase.clocks for phase in _phases(plan_division(graph)))
-    latency, clocks = _traffic(graph, config, folding).clocks(rotated_stage(folding.lanes) + 2 + dividing)
+    latency, clocks = _traffic(graph, config, folding).clocks(Stages(folding.lanes).rule + 1 + dividing)
     return Timing(fixed_latency=latency, fixed_clocks=clocks)
 
 
@@ -79,22 +79,22 @@ class FoldedEncoder(wiring.Component):
         self._traffic = _traffic(graph, config, self._folding)
         super().__init__(self._traffic.ports(0))
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         folding, division, phases = self._folding, self._division, _phases(self._division)
-        last_stage, numbering = rotated_stage(folding.lanes), Numbering(folding)
+        at, numbering = Stages(folding.lanes), Numbering(folding)
 
         # The message goes into the RAM and the syndrome, with zeros for the parity bits.
         loading, counter = Signal(init=1), Signal(numbering.bits, name="next_column")
         loaded = receive(m, self, self._traffic, loading, streaming=self._config.packets == "stream")
-        writing = flags(m, "writing", loaded.valid, last_stage, loaded.dropped)
-        is_whole = flags(m, "is_whole", loaded.valid & loaded.is_last, last_stage, loaded.dropped)
-        column = delayed(m, "column", counter, -1, 1)
+        writing = flags(m, "writing", loaded.valid, at.gates, loaded.dropped)
+        is_whole = flags(m, "is_whole", loaded.valid & loaded.is_last, at.gates, loaded.dropped)
+        column = delayed(m, "column", counter, -1, at.shifts)
         padded = Cat(loaded.bits, Const(0, folding.lanes - len(loaded.bits)))
-        arrived = delayed(m, "arrived", padded, -1, BEFORE_ROTATION)
+        arrived = delayed(m, "arrived", padded, -1, at.changes)
         words = Ram(m, "words", folding.lanes, folding.columns)
         words.write(writing[0], column[0], arrived[0])
-        syndrome = Syndrome(m, folding, column[1], writing, arrived[BEFORE_ROTATION], reads=False)
+        syndrome = Syndrome(m, folding, column, writing, arrived[at.changes], reads=False)
 
         # The division clears the syndrome, and leaves the parity bits.
         parity = [Signal(folding.size, name=f"parity_{block}") for block in division.parity_blocks]
@@ -161,5 +161,6 @@ def _additions(m: Module, phases: list[_Phase], in_phase: Sequence[Value], regis
         sums = named(m, f"sums_{first}", Cat((some & pattern).xor() for pattern in needed))
         wires: dict[int, Wire] = {pattern: (sums, i) for i, pattern in enumerate(needed)}
         for own, chosen in zip(terms, patterns.reshape(-1, size).tolist(), strict=True):
-            own += [join(wires[pattern] for pattern in chosen)] * any(chosen)
+            if any(chosen):
+                own.append(join(wires[pattern] for pattern in chosen))
     return [tree(xor, own) if own else Const(0, size) for own in terms]

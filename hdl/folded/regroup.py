@@ -4,15 +4,14 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...logic.counting import table_entry
 from ...logic.planes import named
-from .stages import look_up_runs
 
 
 def beat_sizes(bits: int, width: int) -> list[int]:
@@ -58,7 +57,7 @@ class Regrouper(wiring.Component):
             found += [(start - end, size) for end in gone]
         return found
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         source, sink, landings = self.pieces_in, self.pieces_out, self._landings()
         unit = math.gcd(*self._sizes_in, *self._sizes_out)  # levels and sizes are counted in these
@@ -111,7 +110,7 @@ def _follow(m: Module, side: str, sizes: list[int], advance: Value, is_last: Sig
         with m.If(advance):
             m.d.sync += [
                 index.eq(Mux(last, 0, index + 1)),
-                size.eq(look_up_runs(index, [*sizes[1:], sizes[0]])),
+                size.eq(table_entry([*sizes[1:], sizes[0]], index, len(size))),
                 last.eq(index == len(sizes) - 2),
             ]
     return size

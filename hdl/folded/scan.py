@@ -1,7 +1,6 @@
 """The scan of a folded core: each column goes through the gates and the decoder's rule, and nothing flips yet."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
@@ -12,33 +11,25 @@ from ...logic.planes import join, named
 from ...model.config import DecoderConfig
 from ...model.folding import fold
 from ..rule import GATES, Group
-from .stages import Ram, registered
-from .syndrome import Syndrome, rotated_stage
-
-
-class ScanControl(NamedTuple):
-    """By stage, the column and whether it is scanned. `first` holds through a word's first scan, and `ends` each."""
-
-    column: Mapping[int, Value]
-    scanning: Sequence[Value]
-    first: Value
-    ends: Value
+from .sequencer import Sequencer
+from .stages import READING, ByStage, Ram, registered
+from .syndrome import Syndrome
 
 
 class Scan:
-    """The rule's surroundings. The gates lie in the rotated stage, and the rule's result is due one stage later.
+    """The rule's surroundings. Its inputs are those of the stage `gates`, and its result is due in the next.
 
     One RAM keeps each column as the last scan saw it, with its earlier flips. A flip is a difference from that, and
     so is the toggle of a gate's input.
     """
 
     def __init__(
-        self, m: Module, platform: Any, graph: TannerGraph, config: DecoderConfig, control: ScanControl
+        self, m: Module, platform: object, graph: TannerGraph, config: DecoderConfig, control: Sequencer
     ) -> None:
         self.m, self.config = m, config
         self._platform, self._graph, self._control = platform, graph, control
         self._folding = fold(graph, config.lanes)
-        self._stage = rotated_stage(self._folding.lanes)
+        self._stage = control.at.gates
         self._flipped: list[Value] = []
 
     def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:
@@ -49,11 +40,9 @@ class Scan:
     def earlier_flips(self, group: Group) -> Sequence[Value]:
         return self._flipped
 
-    def group(
-        self, syndrome: Syndrome, word: Mapping[int, Value], received: Value, degree: Value, threshold: Value | None
-    ) -> Group:
-        """`word` is by stage. `received`, with any levels, is of the gates' stage, and `degree` of the one after it."""
-        m, stage = self.m, self._stage
+    def group(self, syndrome: Syndrome, word: ByStage, received: Value, threshold: Value | None) -> Group:
+        """`word` is by stage, and `received`, with any levels, is of the gates' stage."""
+        m, stage, degree = self.m, self._stage, self._control.degree[self._control.at.rule]
         word_changed = self._recall(word)
         disagreeing = syndrome.checks
         if threshold is not None:
@@ -65,7 +54,7 @@ class Scan:
         signs, *levels = (received[start : start + lanes] for start in range(0, len(received), lanes))
         return Group("column", word[stage], signs, disagreeing, degrees, levels)
 
-    def _recall(self, word: Mapping[int, Value]) -> Value | None:
+    def _recall(self, word: ByStage) -> Value | None:
         """Read the column's history and renew it. Returns the bits that differ from the gates' last inputs."""
         m, control, stage, lanes = self.m, self._control, self._stage, self._folding.lanes
         ages = len(self.config.penalties) - 1 if "momentum" in self.config.traits.options else 0
@@ -73,7 +62,7 @@ class Scan:
         if not ages and not needs_toggles:
             return None
         history = Ram(m, "history", lanes * max(ages, 1), self._folding.columns)
-        stored = registered(m, "history_word", history.read(control.column[stage - 3]))
+        stored = registered(m, "history_word", history.read(control.column[stage - 1 - READING]))
         last_word, *older = (stored[start : start + lanes] for start in range(0, len(stored), lanes))
         for age, flips in enumerate([word[stage - 1] ^ last_word, *older][:ages]):
             self._flipped.append(registered(m, f"flipped_age{age}_column", Mux(control.first, 0, flips)))
@@ -81,7 +70,7 @@ class Scan:
         if not needs_toggles:
             return None
         has_history = Signal()  # a reset cannot clear a RAM
-        with m.If(control.ends):
+        with m.If(control.scan_ends):
             m.d.sync += has_history.eq(1)
         return registered(m, "word_changed", word[stage - 1] ^ Mux(has_history, last_word, 0))
 
@@ -94,7 +83,7 @@ class Scan:
         faults = [join(requests[start : start + lanes]) for start in range(0, len(requests), lanes)]
         if word_changed is not None:
             before = [Signal(len(bank), name=f"last_{bank.name}") for bank in syndrome.banks]
-            with m.If(control.ends):
+            with m.If(control.scan_ends):
                 m.d.sync += [old.eq(new) for old, new in zip(before, syndrome.banks, strict=True)]
             changed = [
                 named(m, f"changed_{new.name}", old ^ new) for old, new in zip(before, syndrome.banks, strict=True)

@@ -5,9 +5,9 @@ checks in a row. Those start at some `turn` inside a word, and the rest lie at t
 the P positions selects its own word, and one rotation lines the checks up with the lanes.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from operator import or_, xor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
@@ -17,21 +17,7 @@ from ...logic.counting import select, table_entry
 from ...logic.planes import named, tree
 from ...model.folding import Folding
 from .columns import Numbering
-from .stages import delayed, registered
-
-#: The stage that holds what goes into the rotators next. Stages 1 and 2 look up the column's shifts.
-BEFORE_ROTATION = 3
-
-_SHIFTS_A_STAGE = 4
-
-
-def rotation_stages(lanes: int) -> int:
-    return max(-(-(lanes - 1).bit_length() // _SHIFTS_A_STAGE), 1)
-
-
-def rotated_stage(lanes: int) -> int:
-    """The stage that holds what comes out of the rotators. One later, the syndrome has taken a write."""
-    return BEFORE_ROTATION + 1 + rotation_stages(lanes)
+from .stages import ByStage, Stages, delayed, registered
 
 
 class _Port(NamedTuple):
@@ -40,20 +26,20 @@ class _Port(NamedTuple):
     banks: list[int]
     chosen: Value
     word_planes: list[Value]
-    turns: Mapping[int, Value]
+    turns: ByStage
 
 
 class Syndrome:
-    """`column` is that of stage 1. Where `writing` flags a stage, its `changes` go into the syndrome.
+    """`column` is by stage. Where `writing` flags a stage, its `changes` go into the syndrome.
 
     Any other column is read, if the core `reads`. Both kinds share each port's rotator, so they never mix in a stage.
     `banks` are the registers, and `next_banks` their next values, which the core assigns.
     """
 
     def __init__(
-        self, m: Module, folding: Folding, column: Value, writing: Sequence[Value], changes: Value, *, reads: bool
+        self, m: Module, folding: Folding, column: ByStage, writing: Sequence[Value], changes: Value, *, reads: bool
     ) -> None:
-        self._m, self._folding, self._last = m, folding, rotated_stage(folding.lanes)
+        self._m, self._folding, self._at = m, folding, Stages(folding.lanes)
         self.banks = [Signal(folding.size, name=f"syndrome_{bank}") for bank in range(folding.banks)]
         self.checks: list[Value] = []  # for each port, the parities of a column that is read, in the rotated stage
         self.connected: list[Value] = []  # whether that column has a shift on the port
@@ -61,17 +47,17 @@ class Syndrome:
         writes: list[list[tuple[Value, Value]]] = [[] for _ in self.banks]
         for port, banks in enumerate(folding.port_banks):
             shift = self._look_up_shift(port, column)
-            word_planes = self._choose_words(port, shift, writing[self._last - 1] if reads else None)
-            before, is_writing = shift[BEFORE_ROTATION], writing[BEFORE_ROTATION]
+            word_planes = self._choose_words(port, shift, writing[self._at.gates - 1] if reads else None)
+            before, is_writing = shift[self._at.changes], writing[self._at.changes]
             turn = Mux(is_writing, before.turn_back, before.turn) if reads else before.turn_back
-            turns = delayed(m, f"port{port}_turn", turn, BEFORE_ROTATION, self._last - 1)
+            turns = delayed(m, f"port{port}_turn", turn, self._at.changes, self._at.gates - 1)
             self._ports.append(_Port(banks, before.banks, word_planes, turns))
             arriving = Mux(is_writing, changes, self._window(port, self.banks, "checks")) if reads else changes
             rotated = self._rotate(f"port{port}_rotator", arriving, turns)
             self.checks.append(rotated)
-            late_banks = registered(m, f"port{port}_banks", shift[self._last - 1].banks)
+            late_banks = registered(m, f"port{port}_banks", shift[self._at.gates - 1].banks)
             self.connected.append(late_banks.any())
-            targets = named(m, f"port{port}_writes", Mux(writing[self._last], late_banks, 0))
+            targets = named(m, f"port{port}_writes", Mux(writing[self._at.gates], late_banks, 0))
             spread = self._spread(f"port{port}_spread", rotated, word_planes)
             for bank, is_target in zip(banks, targets, strict=True):
                 writes[bank].append((is_target, spread))
@@ -84,7 +70,7 @@ class Syndrome:
             for port, (*_, turns) in enumerate(self._ports)
         ]
 
-    def _look_up_shift(self, port: int, column: Value) -> dict[int, data.View]:
+    def _look_up_shift(self, port: int, column: ByStage) -> dict[int, data.View]:
         """By stage: the column's bank as one bit in `banks`, its first `word` and the `next_word`, and both turns."""
         m, folding, banks = self._m, self._folding, self._folding.port_banks[port]
         word, turn = range(max(folding.words, 2)), range(max(folding.lanes, 2))
@@ -102,24 +88,25 @@ class Syndrome:
             by_block.append(layout.const(fields).as_bits())
         numbering = Numbering(folding)
         of_block, shift = Signal(layout, name=f"port{port}_block_shift"), Signal(layout, name=f"port{port}_shift")
-        m.d.comb += of_block.eq(table_entry(by_block, numbering.block(column), layout.size))
+        entry, last = table_entry(by_block, numbering.block(column[1]), layout.size), self._at.shifts - 1
+        m.d.comb += of_block.eq(delayed(m, f"port{port}_entry", entry, 1, last)[last])
         # Each further column of a block starts a word later, round the bank.
-        words = named(m, f"port{port}_words", of_block.word + numbering.word(column))
+        words = named(m, f"port{port}_words", of_block.word + numbering.word(column[last]))
         wrapped = [number % folding.words for number in range(2 * folding.words)]
         m.d.comb += [
             shift.eq(of_block),
             shift.word.eq(table_entry(wrapped[:-1], words, len(shift.word))),
             shift.next_word.eq(table_entry(wrapped[1:], words, len(shift.word))),
         ]
-        stages = delayed(m, f"port{port}_shift", shift.as_value(), 1, self._last - 1)
+        stages = delayed(m, f"port{port}_shift", shift.as_value(), last, self._at.gates - 1)
         return {stage: data.View(layout, value) for stage, value in stages.items()}
 
-    def _choose_words(self, port: int, shift: dict[int, Any], is_writing: Value | None) -> list[Value]:
+    def _choose_words(self, port: int, shift: dict[int, data.View], is_writing: Value | None) -> list[Value]:
         """The digits of each position's word. A read needs them before the rotation, and a write after it."""
         m, lanes = self._m, self._folding.lanes
         if self._folding.words == 1:
             return []
-        late, early = shift[self._last - 1], shift[BEFORE_ROTATION - 1]
+        late, early = shift[self._at.gates - 1], shift[self._at.shifts]
         chosen = late.as_value() if is_writing is None else Mux(is_writing, late.as_value(), early.as_value())
         due = data.View(late.shape(), named(m, f"port{port}_due", chosen))
         in_first_word = named(m, f"port{port}_in_first_word", (Const(2**lanes - 1, lanes) << due.turn)[:lanes])
@@ -158,13 +145,13 @@ class Syndrome:
             words = named(self._m, f"{name}_of{2 << i}", Cat(words & ~digit, words & digit)[: self._folding.size])
         return words
 
-    def _rotate(self, name: str, bits: Value, turns: Mapping[int, Value]) -> Value:
+    def _rotate(self, name: str, bits: Value, turns: ByStage) -> Value:
         """Towards bit 0, with a register at the input and after every few shifts."""
         m, lanes = self._m, self._folding.lanes
-        shifts, stages = (lanes - 1).bit_length(), rotation_stages(lanes)
-        bits = registered(m, f"{name}_at{BEFORE_ROTATION + 1}", bits)
+        shifts, stages = (lanes - 1).bit_length(), self._at.rotation
+        bits = registered(m, f"{name}_at{self._at.rotating}", bits)
         for step in range(stages):
-            stage = BEFORE_ROTATION + 1 + step
+            stage = self._at.rotating + step
             for i in range(step * shifts // stages, (step + 1) * shifts // stages):
                 bits = named(m, f"{name}_by{1 << i}", Mux(turns[stage][i], bits.rotate_right(1 << i), bits))
             bits = registered(m, f"{name}_at{stage + 1}", bits)

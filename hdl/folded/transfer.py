@@ -1,16 +1,27 @@
 """How a folded core takes a word from the bus as columns, and sends one from its RAM."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 from amaranth import Const, Module, Mux, ResetInserter, Signal
 from amaranth.hdl import Value
-from amaranth.lib.wiring import In, Out
+from amaranth.lib import stream
+from amaranth.lib.wiring import In, Member, Out
 
 from ...logic.planes import named
-from ..beats import beat_stream
+from ..ports import beat_stream
 from .regroup import Regrouper, beat_sizes, schedule
-from .stages import Ram
+from .stages import READING, Ram
+
+
+class Ports(Protocol):
+    """Those of an `Assembler` and a `Splitter`, on the side of the bus."""
+
+    beats_in: stream.Interface
+    beats_out: stream.Interface
+    tag: Signal
+    length_error: Signal
+    fills_word: Signal
 
 
 class Traffic(NamedTuple):
@@ -30,8 +41,7 @@ class Traffic(NamedTuple):
         sent = 1 + max(column for column, size in enumerate(self.columns_out) if size)
         return self.columns_out[:sent], beat_sizes(sum(self.columns_out), self.width)
 
-    def ports(self, tag_width: int) -> dict[str, Any]:
-        """Those of an `Assembler` and a `Splitter`, on the side of the bus."""
+    def ports(self, tag_width: int) -> dict[str, Member]:
         streams = {"beats_in": In(beat_stream(self.width)), "beats_out": Out(beat_stream(self.width))}
         return {**streams, "tag": Out(tag_width), "length_error": Out(1), "fills_word": Out(1)}
 
@@ -39,7 +49,7 @@ class Traffic(NamedTuple):
         """The latency and the clocks of a word that is sent `working` clocks after its last column came in."""
         beats_in, columns_in = schedule(*self.sizes_in)
         columns_out, beats_out = schedule(*self.sizes_out)
-        first_column_out = columns_in[-1] + working + 2  # the RAM and its register
+        first_column_out = columns_in[-1] + working + READING
         return first_column_out + beats_out[0] - beats_in[-1], first_column_out + columns_out[-1] + 1
 
 
@@ -52,7 +62,7 @@ class Loaded(NamedTuple):
     dropped: Value
 
 
-def receive(m: Module, core: Any, traffic: Traffic, loading: Value, *, streaming: bool) -> Loaded:
+def receive(m: Module, core: Ports, traffic: Traffic, loading: Value, *, streaming: bool) -> Loaded:
     """Take beats from the ports of `core` while it is `loading`. If `streaming`, a packet may hold many words."""
     dropped, overlong = Signal(), Signal()
     regrouper = Regrouper(*traffic.sizes_in)
@@ -88,7 +98,7 @@ class Sender:
     def __init__(
         self,
         m: Module,
-        core: Any,
+        core: Ports,
         traffic: Traffic,
         ram: Ram,
         *,

@@ -1,7 +1,5 @@
 """What a scan leaves for the flips: each variable's rank in a RAM, and a list of the columns that may hold a winner."""
 
-from collections.abc import Mapping, Sequence
-
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.hdl import Value
 
@@ -10,10 +8,7 @@ from ...logic.ranking import Numbers, highest_by_digits
 from ...model.folding import Folding
 from ..rule import Scale
 from .columns import Numbering
-from .stages import Ram, registered
-
-#: The stages from a column's ranks to its entry in the list, beside one for each digit of a rank.
-LISTING_STAGES = 2
+from .stages import LOOKUP_STAGES, ByStage, Ram, Stages, delayed, registered
 
 
 class Winners:
@@ -41,27 +36,25 @@ class Winners:
         self,
         ranks: Numbers,
         may_flip: Value | None,
-        stage: int,
-        *,
-        column: Mapping[int, Value],
-        degree: Mapping[int, Value],
-        scanning: Sequence[Value],
+        at: Stages,
+        column: ByStage,
+        degree: ByStage,
+        scanning: list[Signal],
     ) -> None:
-        """Store and list the columns of a scan. `ranks` and `may_flip` are those of `stage`."""
+        """Store and list the columns of a scan. `ranks` and `may_flip` are those of the stage `ranks`."""
         m, scale, listed, best = self._m, self._scale, self._listed, self._best
         self._values, self._has_draws = ranks.values, may_flip is not None
         stored = Cat(*ranks.digits, *([] if may_flip is None else [may_flip]))
         self._ranks = Ram(m, "ranks", len(stored), self._folding.columns)
-        self._ranks.write(scanning[stage], column[stage], stored)
+        self._ranks.write(scanning[at.ranks], column[at.ranks], stored)
 
         column_best = highest_by_digits(m, "column_best", ranks.digits, lambda name, bits: registered(m, name, bits))
-        stage += scale.bits
-        lift = named(m, "lift", (scale.per_degree * (self._folding.ports - degree[stage]))[: self._lift_bits])
+        lift = named(m, "lift", (scale.per_degree * (self._folding.ports - degree[at.best]))[: self._lift_bits])
         energy = registered(m, "column_energy", (column_best + lift)[: len(best)])
         has_candidate = registered(m, "has_candidate", column_best >= scale.least)
-        entry = Cat(column[stage + 1], registered(m, "column_lift", lift))
+        entry = Cat(column[at.energy], registered(m, "column_lift", lift))
 
-        is_listed = named(m, "is_listed", scanning[stage + 1] & has_candidate & (energy + scale.window >= best))
+        is_listed = named(m, "is_listed", scanning[at.energy] & has_candidate & (energy + scale.window >= best))
         position = named(m, "list_position", Mux(energy > best + scale.window, 0, listed))
         self._list.write(is_listed, position, entry)
         with m.If(is_listed):
@@ -72,14 +65,14 @@ class Winners:
             m.d.sync += best.eq(0)
 
     def flips(self) -> Value:
-        """The bits that flip in a visited column, in stage 2."""
+        """The bits that flip in a visited column, in the stage `shifts`."""
         m, scale, lanes = self._m, self._scale, self._folding.lanes
-        stored = registered(m, "stored_ranks", self._ranks.read(self.column))
+        stored = delayed(m, "stored_ranks", self._ranks.read(self.column), 1, LOOKUP_STAGES)[LOOKUP_STAGES]
         planes = [stored[start : start + lanes] for start in range(0, len(stored), lanes)]
         ranks = Numbers(planes[: scale.bits], self._values)
         below = named(m, "below_best", self._entry[self._column_bits :] + scale.window)
         lowest = Mux(self._best > below + scale.least, self._best - below, scale.least)[: len(self._best)]
-        threshold = registered(m, "threshold_at2", registered(m, "threshold_at1", lowest))
+        threshold = delayed(m, "threshold", lowest, 0, LOOKUP_STAGES)[LOOKUP_STAGES]
         winners = ranks.reach(threshold) if scale.window else ranks.equal_highest(threshold[: scale.bits])
         winners = named(m, "winners_column", winners)
         return named(m, "flips_column", winners & planes[-1] if self._has_draws else winners)

@@ -17,7 +17,7 @@ from ...codes.catalog import Code, load_code, names_a_manifest
 from ...codes.graph import TannerGraph
 from ...errors import InputError
 from ...files import write_file
-from ...hdl.manifest import read_manifest
+from ...hdl.output.manifest import read_manifest
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import overridden
 from ...model.options import MAX_WEIGHT

@@ -8,6 +8,7 @@ from ...codes.graph import TannerGraph
 from ...errors import InputError, check_choice, warn
 from ...fault_injection.table import FaultTable
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION
+from ...model.advice import warn_if_unsuited
 from ...model.channel import noise_deviation, to_ebn0
 from ...model.config import DecoderConfig
 from ...model.options import option_text
@@ -45,7 +46,7 @@ def make_tasks(
         exact = "" if config.iterative else "the bit error rate is exact, but "
         rough = "all results" if config.iterative else "frame error rates"
         warn(f"with the per-check injector {exact}{rough} only approximate independent gates")
-    config.warn_if_unsuited(graph)
+    warn_if_unsuited(config, graph)
     tasks = (Task(graph, config, engine, order, value, threshold) for value in p for threshold in thresholds)
     return list(dict.fromkeys(tasks))
 

@@ -12,7 +12,7 @@ _LONGEST_MOMENTUM = 8
 
 
 def tuned_options(config: DecoderConfig) -> list[str]:
-    return ["channel_weight", "momentum", "flip_probability", *["window", "step"] * config.soft]
+    return ["channel_weight", "momentum", "flip_probability", *(["window", "step"] if config.soft else [])]
 
 
 class Settings:

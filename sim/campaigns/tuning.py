@@ -17,8 +17,8 @@ from ...codes.catalog import Code
 from ...errors import InputError, check_integer, check_probability, warn
 from ...files import PathLike, make_directory, write_file
 from ...hdl.limits import check_buildable
-from ...hdl.manifest import manifest_text
-from ...hdl.project import core_files_in
+from ...hdl.output.manifest import manifest_text
+from ...hdl.output.project import core_files_in
 from ...model.channel import error_probability, to_ebn0
 from ...model.config import DecoderConfig
 from ...model.design import load_design

@@ -1,7 +1,5 @@
 """Encoder, channel and decoder in a row, as one module for the regression."""
 
-from typing import Any
-
 from amaranth import Instance, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -9,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ...hdl.units import Unit, units
 
 
-def chain_ports(chain: Unit) -> dict[str, Any]:
+def chain_ports(chain: Unit) -> dict[str, wiring.Member]:
     """`channel_errors` inverts bits of the beat between the two, which moves on at an edge with `channel_step`."""
     return chain.ports | {"channel_errors": In(Unit(chain.graph, chain.config).input.width), "channel_step": Out(1)}
 
@@ -19,7 +17,7 @@ class Chain(wiring.Component):
         self._chain = chain
         super().__init__(chain_ports(chain))
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         decoder, encoder = units(self._chain.graph, self._chain.config)
         outer = {name: getattr(self, name) for name in self._chain.ports}

@@ -10,11 +10,11 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, with_timeout
 from cocotbext.uart import UartSink, UartSource
 
-from ...hdl.decoder import core_timing
 from ...hdl.emulator import protocol
 from ...hdl.emulator.registers import ADDRESSES, CHANNEL_RESOLUTION, DONE, SEED_BITS, RunSettings, design_id
 from ...hdl.emulator.top import SIMULATION_DIVISOR
 from ...hdl.emulator.traffic import STIR_STEPS
+from ...hdl.parallel.decoder import core_timing
 from ...model.orders import ORDERS
 from ...model.stimulus import threshold_for
 from .golden_emulator import expected_counts

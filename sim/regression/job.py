@@ -12,7 +12,7 @@ import numpy as np
 
 from ...codes.graph import Bits
 from ...codes.words import from_int, to_int, to_text
-from ...hdl.manifest import manifest_text, read_manifest
+from ...hdl.output.manifest import manifest_text, read_manifest
 from ...hdl.units import Unit
 
 

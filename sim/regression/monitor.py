@@ -16,11 +16,8 @@ class Monitor:
     """Also drives gate_requests and a chain's channel_errors, since those move on with each step."""
 
     def __init__(self, dut: Any, unit: Unit, findings: Findings) -> None:
-        self._dut, self._ports, self._findings = (
-            dut,
-            chain_ports(unit) if unit.role == "chain" else unit.ports,
-            findings,
-        )
+        self._dut, self._findings = dut, findings
+        self._ports = chain_ports(unit) if unit.role == "chain" else unit.ports
         self._payload = [port for port in ("m_axis_tdata", "m_axis_tuser", "m_axis_tlast") if port in self._ports]
         controls = ("s_axis_tready", "m_axis_tvalid", "length_error", "gate_step", "channel_step")
         self._controls = [port for port in controls if port in self._ports]

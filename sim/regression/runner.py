@@ -12,10 +12,10 @@ from ...codes.graph import TannerGraph
 from ...errors import InputError, ToolError, check_flags, check_integer, check_paths
 from ...files import PathLike, make_directory, write_file
 from ...hdl.emulator import top as emulator
-from ...hdl.export import export
 from ...hdl.limits import check_buildable
+from ...hdl.output.export import export
+from ...hdl.output.verilog import find_verilog
 from ...hdl.units import Unit, units
-from ...hdl.verilog import find_verilog
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
 from ...synth.netlist import simulation_netlist

@@ -82,7 +82,7 @@ def packets(unit: Unit, words: int, wrong_lengths: bool, rng: np.random.Generato
             found += [(0, next(lengths)), (1, 0)] if wrong_lengths and i % 3 < 2 else [(1, 0)]
         return found
     while words:
-        extra = int(rng.integers(beats)) * wrong_lengths
+        extra = int(rng.integers(beats)) if wrong_lengths else 0
         whole = min(int(rng.integers(not extra, 9)) if found else 1, words)  # the first shows the latency
         found.append((whole, extra))
         words -= whole

@@ -67,7 +67,7 @@ def _build_icarus(verilog: str, top: str, waves: bool) -> Path:
         if not (cache / "sim.vvp").exists():
             log.info("compiling with Icarus")
             (cache / "design.v").write_text(verilog, errors="replace")
-            dump = f'initial begin $dumpfile("{WAVE_FILES["icarus"]}"); $dumpvars(0, {top}); end' * waves
+            dump = f'initial begin $dumpfile("{WAVE_FILES["icarus"]}"); $dumpvars(0, {top}); end' if waves else ""
             (cache / "setup.v").write_text(f"`timescale 1ns/1ps\nmodule {top}__waves; {dump} endmodule\n")
             command = ["iverilog", "-g2012", "-o", "draft", "-s", top, "-s", f"{top}__waves", "setup.v", "design.v"]
             result = subprocess.run(command, cwd=cache, capture_output=True, text=True, errors="replace")

@@ -9,8 +9,8 @@ from pathlib import Path
 from ...codes.catalog import Code
 from ...errors import InputError, check_integer, check_paths, warn
 from ...files import PathLike, write_file
+from ...hdl.output.verilog import find_verilog
 from ...hdl.units import units
-from ...hdl.verilog import find_verilog
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
 from ..results import Proof

@@ -7,7 +7,7 @@ from support import graphs
 from majlogic import InputError, load_code
 from majlogic.codes.systematic import find_message, systematic_encoder
 from majlogic.codes.words import from_int, to_int
-from majlogic.hdl import encoder as hardware
+from majlogic.hdl.parallel import encoder as hardware
 
 
 def check_by_the_definition(graph):

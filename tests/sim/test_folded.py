@@ -139,6 +139,25 @@ def test_verify_checks_the_clock_model():
     assert "clocks, not" in json.loads(result.stdout)["first_mismatch"]["message"]
 
 
+@pytest.mark.icarus
+@pytest.mark.parametrize(("stages", "number"), [("LOOKUP", 2), ("EXTRA_ROTATION", 0), ("RANKING", 1)])
+def test_one_number_adds_a_register_stage(stages, number):
+    path = altered_copy(
+        "longer", "hdl/folded/stages.py", f"{stages}_STAGES = {number}", f"{stages}_STAGES = {number + 1}"
+    )
+    design = "qc:3,6,12 --lanes 4 --decoder gdbf --iterations 3 --encoder --json".split()
+
+    def run(*words):
+        command = [sys.executable, "-m", "majlogic.cli", *words, *design]
+        return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}))
+
+    longer = json.loads(Path(run("generate")["manifest"]).read_text())["latency"]
+    assert (
+        longer > Unit(load_code("qc:3,6,12"), DecoderConfig(decoder="gdbf", iterations=3, lanes=4)).timing.max_latency
+    )
+    assert run("verify", "--simulator", "icarus", "--frames", "12")["passed"]
+
+
 @pytest.mark.parametrize("faults", ["gos", "von-neumann"])
 def test_faults_have_their_rate_on_each_edge_and_give_the_closed_form(faults):
     """Within four standard errors, and five for the worst of 465 edges. The RTL has the same faults, bit for bit."""

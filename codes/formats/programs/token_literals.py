@@ -63,7 +63,7 @@ def _runs(tokens: list[Token], language: str) -> Iterator[list[Token]]:
         if token.text in (";", "\n"):
             yield [token]
         elif not is_separator and not (token.text == "'" and language == SYSTEMVERILOG):
-            run += [Token(" ", token.line)] * (token.spaced and bool(run) and run[-1].text != "-") + [token]
+            run += [Token(" ", token.line), token] if token.spaced and run and run[-1].text != "-" else [token]
     if run:
         yield run
 

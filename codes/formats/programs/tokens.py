@@ -98,7 +98,8 @@ def _words(text: str, language: str) -> Iterator[str]:
             string_start = code_start
             if kind in Comment.Preproc and (directive := _DIRECTIVE.match(text, start)):
                 yield directive[0]
-            yield from [" ", *["..."] * value.startswith("..."), *"\n" * value.count("\n")]
+            yield from [" ", "..."] if value.startswith("...") else [" "]
+            yield from "\n" * value.count("\n")
     yield from _string(text[string_start:code_start])
     yield from _WORD.findall(text, code_start)
 

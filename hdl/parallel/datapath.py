@@ -4,45 +4,43 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Const, Module, Mux, Signal
 from amaranth.hdl import Value
 
-from ..codes.graph import TannerGraph
-from ..fault_injection.gates import compute_faults
-from ..fault_injection.injectors import Clocking, place_draws
-from ..logic.planes import Tile, merge, named, pick, variable_tiles
-from ..logic.syndrome import compute_syndrome
-from ..model.config import DecoderConfig
+from ...codes.graph import TannerGraph
+from ...fault_injection.gates import compute_faults
+from ...fault_injection.injectors import Clocking
+from ...logic.planes import Tile, merge, named, pick, variable_tiles
+from ...logic.syndrome import compute_syndrome
+from ...model.config import DecoderConfig
+from ..rule import Group
 from .pipeline import Pipeline
-from .rule import Group
 
 NO_RESEEDING = Clocking(step=Const(0), stir=Const(0))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Datapath:
-    """An iteration happens at each clock edge with `step`, and `first` marks a word's first one. At any other edge,
-    `clear` forgets the word, and without it all stands still. `ports` are the core's fault ports.
+    """An iteration happens at each clock edge with `step`, and `first` marks a word's first one. Any other edge
+    forgets the word. `ports` are the core's fault ports.
 
     With --status, the decoder's file adds to `doubts` the terms of `doubtful`, as they stand beside its result.
     """
 
     m: Module
-    platform: Any
+    platform: object
     graph: TannerGraph
     config: DecoderConfig
-    ports: dict[str, Value] = field(default_factory=dict)
-    reseeding: Clocking = NO_RESEEDING
     word: Value
     received: Value
-    levels: Sequence[Value] = ()
     syndrome: Value
+    levels: Sequence[Value] = ()
     step: Value = field(default_factory=lambda: Const(1))
     first: Value = field(default_factory=lambda: Const(1))
-    clear: Value = field(default_factory=lambda: Const(0))
     pipeline: Pipeline | None = None
+    ports: dict[str, Value] = field(default_factory=dict)
+    reseeding: Clocking = NO_RESEEDING
     doubts: list[Value] = field(default_factory=list)
     _flips: dict[str, list[Signal]] = field(default_factory=dict)
 
@@ -59,8 +57,7 @@ class Datapath:
         return Signal(width, name=name, reset_less=True)
 
     def update(self, register: Signal, value: Value) -> None:
-        at_rest = Mux(self.clear, 0, register)
-        self.m.d.sync += register.eq(Mux(self.step, value, at_rest))
+        self.m.d.sync += register.eq(Mux(self.step, value, 0))
 
     def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:
         return values if self.pipeline is None else self.pipeline.cross(level, values)
@@ -74,10 +71,6 @@ class Datapath:
     def record_flips(self, group: Group, flips: Value) -> None:
         for younger, older in pairwise([flips, *self._flips[group.label]]):
             self.update(older, younger)
-
-    def may_flip(self) -> Value:
-        """The variables whose random draw allows a flip in this step."""
-        return draw_flips(self.m, self.platform, self.graph, self.config, self.clocking)
 
     def groups(self, messages: Value | None = None) -> Iterator[tuple[Tile, Group]]:
         """Each tile's variables, with the verdict of their gates. Call it once.
@@ -113,30 +106,12 @@ class Datapath:
             source=ports.get("gate_requests", ports.get("fault_threshold")),
         )
         settling = named(m, "settling", self.first & config.settle)
-        faults: list[list[Value]] = [
-            [
-                named(m, f"fault_{t}_{j}", Mux(settling, 0, plane) if config.settle else plane)
-                for j, plane in enumerate(planes)
-            ]
-            for t, planes in enumerate(raw)
-        ]
+        if config.settle:
+            raw = [[Mux(settling, 0, plane) for plane in planes] for planes in raw]
+        faults = [[named(m, f"fault_{t}_{j}", plane) for j, plane in enumerate(planes)] for t, planes in enumerate(raw)]
         if "gate_step" in ports:
             m.d.comb += ports["gate_step"].eq(self.step)
         if "gate_faults" in ports:
             pairs = (zip(tile.planes, planes, strict=True) for tile, planes in zip(tiles, faults, strict=True))
             m.d.comb += ports["gate_faults"].eq(merge(part for pair in pairs for part in pair))
         return faults
-
-
-def draw_flips(m: Module, platform: Any, graph: TannerGraph, config: DecoderConfig, clocking: Clocking) -> Value:
-    """A bit for each variable or lane, which is 1 with the flip probability."""
-    plan, limit = config.flip_draws(graph)
-    count = plan.count
-    if not config.random_flips:
-        return ~Const(0, count)
-    draws = place_draws(m, platform, "flips", plan, clocking)
-    refused = ~Const(0, count)  # draw >= limit, from the lowest bit up: a carry chain would cost more
-    for i in range(plan.resolution):
-        plane = Cat(draw[i] for draw in draws)
-        refused = refused & plane if limit >> i & 1 else refused | plane
-    return named(m, "may_flip", ~refused)

@@ -6,12 +6,12 @@ from string import Template
 
 import numpy as np
 
-from ..codes.graph import Bits, TannerGraph
-from ..codes.words import to_int
-from ..model.config import DecoderConfig
-from ..model.golden import GoldenDecoder
-from ..model.stimulus import as_golden_input, encoded, is_slow, messages, noisy_words, status_bits, threshold_for
-from .units import Side, Unit, units
+from ...codes.graph import Bits, TannerGraph
+from ...codes.words import to_int
+from ...model.config import DecoderConfig
+from ...model.golden import GoldenDecoder
+from ...model.stimulus import as_golden_input, encoded, is_slow, messages, noisy_words, status_bits, threshold_for
+from ..units import Side, Unit, units
 
 WORDS = 32
 _WORDS_IF_SLOW = 8
@@ -140,7 +140,7 @@ def bench_verilog(graph: TannerGraph, config: DecoderConfig) -> str:
 
 def _vectors(unit: Unit, threshold: int) -> list[str]:
     graph, config, rng = unit.graph, unit.config, np.random.default_rng(unit.config.seed)
-    count = _REQUEST_PATTERNS * ("gate_requests" in unit.ports)
+    count = _REQUEST_PATTERNS if "gate_requests" in unit.ports else 0
     patterns = (rng.random((count, graph.edges)) < 0.1).astype(np.uint8)
     if unit.decodes:
         words, golden = noisy_words(graph, config, "random", _word_count(unit), rng), GoldenDecoder(graph, config)
@@ -191,13 +191,13 @@ def _checker(unit: Unit) -> str:
         },
         input=unit.input.port,
         output=unit.output.port,
-        wires="".join(f"  wire {f'[{port.shape - 1}:0] ' * (port.shape > 1)}{name};\n" for name, port in ports.items()),
+        wires="".join(f"  wire {f'[{p.shape - 1}:0] ' if p.shape > 1 else ''}{name};\n" for name, p in ports.items()),
         connections=",".join(f"\n    .{name}({name})" for name in ports) + "\n  ",
-        pattern_store=f"  reg [{unit.graph.edges - 1}:0] patterns [0:{_REQUEST_PATTERNS - 1}];\n" * external,
+        pattern_store=f"  reg [{unit.graph.edges - 1}:0] patterns [0:{_REQUEST_PATTERNS - 1}];\n" if external else "",
         vectors="\n".join(_vectors(unit, threshold)),
         drivers="".join(f"  assign {name} = {value};\n" for name, value in drivers.items() if name in ports),
         checks="".join(f"\n    || {name} !== {value}" for name, value in checks.items() if name in ports),
-        counting=counting + "\n    if (gate_step) steps <= steps + 1;" * external,
+        counting=counting + "\n    if (gate_step) steps <= steps + 1;" if external else counting,
         offered="1" if config.bare else "aresetn && m_axis_tvalid !== 1'b0",
         patience=min(100 + 4 * WORDS * (2 * unit.timing.beats + unit.timing.max_latency), 2**31 - 2),
     )

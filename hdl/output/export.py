@@ -7,9 +7,9 @@ import sys
 from amaranth.back import rtlil
 from amaranth.lib import wiring
 
-from ..caches import tool_environment
-from ..errors import ToolError
-from ..logic.cells import CellLibrary
+from ...caches import tool_environment
+from ...errors import ToolError
+from ...logic.cells import CellLibrary
 from .tidy import tidy
 
 # A full `proc` leaves no `always @*`, whose outputs Icarus holds at X under -g2012.

@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from amaranth import Const, Module, Signal
@@ -10,10 +10,10 @@ from amaranth.hdl import Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..codes.encoder import Encoder, Step
-from ..codes.words import from_int
-from ..errors import InputError
-from ..logic.planes import Wire, join, named
+from ...codes.encoder import Encoder, Step
+from ...codes.words import from_int
+from ...errors import InputError
+from ...logic.planes import Wire, join, named
 
 MAX_XOR_INPUTS = 1_000_000
 
@@ -115,7 +115,7 @@ class StreamEncoder(wiring.Component):
         codeword = data.StructLayout({"word": encoder.n})
         super().__init__({"message": In(stream.Signature(encoder.k)), "codeword": Out(stream.Signature(codeword))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         word = Signal(self._encoder.n, reset_less=True)
         encoded = encode_logic(m, self._encoder, self.message.payload)
@@ -132,7 +132,7 @@ class BareEncoder(wiring.Component):
         self._encoder = encoder
         super().__init__({"message": In(encoder.k), "codeword": Out(encoder.n)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.d.comb += self.codeword.eq(encode_logic(m, self._encoder, self.message))
         return m

@@ -1,26 +1,28 @@
 """The decoder cores, with stream interfaces."""
 
 import math
-from typing import Any
+from dataclasses import replace
+from typing import Protocol, cast
 
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.hdl import Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..codes.catalog import Code
-from ..codes.graph import TannerGraph
-from ..errors import InputError
-from ..fault_injection.injectors import Clocking
-from ..logic.planes import named, pick
-from ..logic.syndrome import compute_syndrome
-from ..model.config import DEFAULT, DecoderConfig
-from ..model.design import load_design
+from ...codes.catalog import Code
+from ...codes.graph import TannerGraph
+from ...errors import InputError
+from ...fault_injection.injectors import Clocking
+from ...logic.planes import named, pick
+from ...logic.syndrome import compute_syndrome
+from ...model.config import DEFAULT, DecoderConfig
+from ...model.design import load_design
+from ..limits import check_buildable
+from ..ports import fault_ports, status_fields
+from ..rule import GATES, SYNDROME, split_fields
+from ..timing import Timing, Work
 from .datapath import NO_RESEEDING, Datapath
-from .limits import check_buildable
 from .pipeline import Pipeline, place_stages
-from .rule import GATES, SYNDROME, split_fields
-from .timing import Timing, Work
 
 
 def core_timing(config: DecoderConfig) -> Timing:
@@ -32,29 +34,16 @@ def core_timing(config: DecoderConfig) -> Timing:
     return Timing(fixed_latency=1, fixed_clocks=1, iteration_clocks=1, least_work=least, most_work=most)
 
 
-def fault_ports(graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
-    ports = {}
-    if config.has_threshold:
-        ports["fault_threshold"] = In(config.resolution + 1)
-    if config.probed or config.external:
-        ports["gate_step"] = Out(1)
-    if config.probed:
-        ports["gate_faults"] = Out(graph.edges)
-    if config.external:
-        ports["gate_requests"] = In(graph.edges)
-    return ports
+class _Rule(Protocol):
+    """What a decoder's file has for a parallel core. Only one that takes a single step has `levels`."""
 
-
-def status_fields(config: DecoderConfig) -> dict[str, int]:
-    """The parts of m_axis_tuser with their widths, from bit 0 up."""
-    if config.iterative:
-        return {"iterations": 15, "satisfied": 1}
-    return {"corrected": 1, "doubtful": 1} if config.status else {}
+    def iterate(self, path: Datapath) -> Value: ...
+    def levels(self, graph: TannerGraph) -> int: ...
 
 
 def _iterate(path: Datapath) -> tuple[Value, Value]:
     """The word after one iteration, and `doubtful`."""
-    word = path.config.traits.load(__package__).iterate(path)
+    word = cast(_Rule, path.config.traits.load("majlogic.hdl")).iterate(path)
     return word, Cat(path.doubts).any() if path.doubts else Const(0)
 
 
@@ -99,16 +88,16 @@ class Decoder(wiring.Component):
     def latency(self) -> int:
         return core_timing(self.config).max_latency
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         (self._iterative if self.config.iterative else self._one_step)(m, platform)
         return m
 
-    def _one_step(self, m: Module, platform: Any) -> None:
+    def _one_step(self, m: Module, platform: object) -> None:
         graph, config = self.graph, self.config
         # Rough delays. The way from the syndrome to the votes is long even with no gate logic on it.
-        depths = [1 + math.ceil(math.log(graph.check_degrees.max(), 4)), 3 * config.faulty]
-        depths += [2] * config.traits.load(__package__).levels(graph)
+        depths = [1 + math.ceil(math.log(graph.check_degrees.max(), 4)), 3 if config.faulty else 0]
+        depths += [2] * cast(_Rule, config.traits.load("majlogic.hdl")).levels(graph)
         stages = place_stages(depths, config.pipeline)
         stages[-1] += 1  # the output register
         advance = named(m, "advance", self.decoded.ready | ~self.decoded.valid)
@@ -116,9 +105,8 @@ class Decoder(wiring.Component):
         word = self.received.payload
         word, syndrome = pipeline.cross(SYNDROME, [word, compute_syndrome(m, graph, word)])
         step = named(m, "step", advance & pipeline.valid[GATES])
-        decided, doubtful = self._iteration(
-            m, platform, word=word, received=word, syndrome=syndrome, step=step, pipeline=pipeline
-        )
+        path = Datapath(m, platform, graph, config, word, word, syndrome, step=step, pipeline=pipeline)
+        decided, doubtful = self._iterate(path)
         m.d.comb += [
             self.received.ready.eq(advance),
             self.decoded.valid.eq(pipeline.valid[-1]),
@@ -130,7 +118,7 @@ class Decoder(wiring.Component):
                 (corrected,) = pipeline.cross(level, [corrected])
             m.d.comb += [self.decoded.payload.corrected.eq(corrected), self.decoded.payload.doubtful.eq(doubtful)]
 
-    def _iterative(self, m: Module, platform: Any) -> None:
+    def _iterative(self, m: Module, platform: object) -> None:
         config = self.config
         word = Signal(self.graph.n, reset_less=True)
         channel_word = Signal(self.graph.n, reset_less=True)
@@ -143,10 +131,8 @@ class Decoder(wiring.Component):
         done = named(m, "done", (iterations == config.iterations) | (satisfied & config.early_stop))
         step = named(m, "step", occupied & ~done)
         load = named(m, "load", self.received.ready & self.received.valid)
-        first = iterations == 0
-        state = {"word": word, "received": channel_word, "levels": levels, "syndrome": syndrome}
-        # This core never pauses within a word. Clearing whenever it rests lets a flip-flop's own reset do the work.
-        decided, _ = self._iteration(m, platform, step=step, clear=Const(1), first=first, **state)
+        path = Datapath(m, platform, self.graph, config, word, channel_word, syndrome, levels, step, iterations == 0)
+        decided, _ = self._iterate(path)
         # A finished word is offered straight from the working register, and the next one replaces it at the
         # edge that takes it. So a word costs its iterations plus one clock.
         m.d.comb += [
@@ -167,19 +153,9 @@ class Decoder(wiring.Component):
                 iterations.eq(Mux(step, iterations + 1, 0)),
             ]
 
-    def _iteration(self, m: Module, platform: Any, **signals: Any) -> tuple[Value, Value]:
+    def _iterate(self, path: Datapath) -> tuple[Value, Value]:
         ports = {name: getattr(self, name) for name in fault_ports(self.graph, self.config)}
-        return _iterate(
-            Datapath(
-                m=m,
-                platform=platform,
-                graph=self.graph,
-                config=self.config,
-                ports=ports,
-                reseeding=self._reseeding,
-                **signals,
-            )
-        )
+        return _iterate(replace(path, ports=ports, reseeding=self._reseeding))
 
 
 class ReseedableDecoder(Decoder):
@@ -193,16 +169,15 @@ class ReseedableDecoder(Decoder):
 class BareDecoder(wiring.Component):
     """One step as pure logic. Ports: received (in). decoded, and with `status` corrected and doubtful (out)."""
 
-    def __init__(self, graph: TannerGraph, config: DecoderConfig, ports: dict[str, Any]) -> None:
+    def __init__(self, graph: TannerGraph, config: DecoderConfig, ports: dict[str, wiring.Member]) -> None:
         self._graph, self._config = graph, config
         super().__init__(ports)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         graph, config, word = self._graph, self._config, self.received
         syndrome = compute_syndrome(m, graph, word)
-        path = Datapath(m=m, platform=platform, graph=graph, config=config, word=word, received=word, syndrome=syndrome)
-        decided, doubtful = _iterate(path)
+        decided, doubtful = _iterate(Datapath(m, platform, graph, config, word, word, syndrome))
         m.d.comb += self.decoded.eq(_delivered(m, graph, config, decided))
         if config.status:
             m.d.comb += [self.corrected.eq(syndrome.any()), self.doubtful.eq(doubtful)]

@@ -4,19 +4,19 @@ import logging
 import re
 from pathlib import Path
 
-from ..codes.catalog import Code
-from ..codes.systematic import systematic_encoder
-from ..errors import InputError, warn
-from ..files import PathLike, read_text
-from ..model.config import DEFAULT, DecoderConfig
-from ..model.design import load_design
-from .axis import AxisCore
+from ...codes.catalog import Code
+from ...codes.systematic import systematic_encoder
+from ...errors import InputError, warn
+from ...files import PathLike, read_text
+from ...model.config import DEFAULT, DecoderConfig
+from ...model.design import load_design
+from ..axis import AxisCore
+from ..limits import check_buildable
+from ..parallel.decoder import BareDecoder
+from ..parallel.encoder import BareEncoder
+from ..units import Unit, units
 from .datasheet import MEANINGS, datasheet
-from .decoder import BareDecoder
-from .encoder import BareEncoder
 from .export import export
-from .limits import check_buildable
-from .units import Unit, units
 
 log = logging.getLogger(__name__)
 

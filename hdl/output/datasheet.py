@@ -5,11 +5,11 @@ import textwrap
 
 from amaranth.lib.wiring import In
 
-from ..codes.systematic import find_message
-from ..codes.words import runs_text
-from ..model.options import option_text
-from ..model.traits import DECODING_OPTIONS
-from .units import Unit
+from ...codes.systematic import find_message
+from ...codes.words import runs_text
+from ...model.options import option_text
+from ...model.traits import DECODING_OPTIONS
+from ..units import Unit
 
 MEANINGS = {
     "aclk": "clock",
@@ -110,7 +110,7 @@ def _promise(unit: Unit) -> str:
     if unit.config.margin or unit.graph.four_cycles:
         return "with a margin or 4-cycles, no formula says what is corrected or flagged; `majlogic prove` finds out"
     errors = int(degrees.min()) // 2
-    text = f"{'while no gate fails, ' * unit.config.faulty}up to {errors} errors are corrected"
+    text = f"{'while no gate fails, ' if unit.config.faulty else ''}up to {errors} errors are corrected"
     if degrees.min() % 2:
         return f"{text}, and {errors + 1} are corrected or flagged as doubtful. More can pass unflagged."
     return f"{text}. More can pass unflagged: doubtful never rises for a bit of even degree."

@@ -1,14 +1,10 @@
 """Between whole words and packets of narrow beats. The lowest bits travel first."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-
-def beat_stream(width: int) -> stream.Signature:
-    return stream.Signature(data.StructLayout({"data": width, "last": 1}))
+from ..ports import beat_stream
 
 
 class Assembler(wiring.Component):
@@ -30,7 +26,7 @@ class Assembler(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         word = Signal(self._width * self._beats, reset_less=True)
         taken = Signal(range(self._beats + 1))  # stays at `beats` while a packet runs too long
@@ -73,7 +69,7 @@ class Splitter(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         word = Signal(self._width * self._beats, reset_less=True)
         left = Signal(range(self._beats + 1))
@@ -92,40 +88,4 @@ class Splitter(wiring.Component):
                 word.eq(Mux(load, self.words.payload.data, word[self._width :])),
                 left.eq(Mux(load, self._beats, left - 1)),
             ]
-        return m
-
-
-class PacketEnds(wiring.Component):
-    """For each of up to `depth` words inside a core, whether it is the last of its packet.
-
-    A word is also the last if the packet breaks off in the word after it. So unless words have `one_beat`, that is
-    known only once the next word is whole, and the word's last beat must wait until then.
-
-    Ports: beat (in): one comes in, which `fills_word` or `ends_packet` (in). known, last (out): for the oldest word.
-    word_left (in): it has gone.
-    """
-
-    def __init__(self, depth: int, *, one_beat: bool) -> None:
-        self._depth, self._one_beat = depth, one_beat
-        inputs = dict.fromkeys(("beat", "fills_word", "ends_packet", "word_left"), In(1))
-        super().__init__({**inputs, "known": Out(1), "last": Out(1)})
-
-    def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        if self._one_beat:
-            push, is_last = self.beat, self.ends_packet
-        else:
-            open_word = Signal()
-            closing = Signal()
-            boundary = self.beat & (self.fills_word | self.ends_packet)
-            with m.If(boundary):
-                m.d.sync += open_word.eq(~self.ends_packet)
-            m.d.sync += closing.eq(self.beat & self.fills_word & self.ends_packet)
-            push, is_last = closing | (boundary & open_word), closing | ~self.fills_word
-        queue = Signal(self._depth)  # the newest entry is bit 0
-        held = Signal(range(self._depth + 1))
-        with m.If(push):
-            m.d.sync += queue.eq(Cat(is_last, queue))
-        m.d.sync += held.eq(held + push - self.word_left)
-        m.d.comb += [self.known.eq(held != 0), self.last.eq((Cat(0, queue) >> held)[0])]
         return m

@@ -1,0 +1,88 @@
+"""The phases of a word in a folded decoder, and the columns that they send down the pipeline."""
+
+from amaranth import Const, Module, Mux, Signal
+from amaranth.hdl import Value
+
+from ...logic.counting import table_entry
+from ...logic.planes import named
+from ...model.config import DecoderConfig
+from ...model.folding import Folding
+from .columns import Numbering
+from .stages import Stages, delayed, flags, registered
+from .transfer import Loaded
+from .winners import Winners
+
+
+class Sequencer:
+    """In each clock, a load, a scan or a visit may start a column.
+
+    By stage, `column` and `degree` describe it, and `loading`, `writing` and `scanning` say what it is there for.
+    `first` holds through a word's first scan. The core drives `satisfied`, which counts at `verdict`, and `done` ends
+    the word.
+    """
+
+    def __init__(self, m: Module, config: DecoderConfig, folding: Folding, at: Stages) -> None:
+        self._m, self._config, self._folding, self.at = m, config, folding, at
+        self.next_column = Signal(Numbering(folding).bits)
+        self.iterations, self.first = Signal(range(config.max_iterations + 1)), Signal(init=1)
+        self.may_load, self.satisfied = Signal(name="may_load"), Signal(name="satisfied")
+        self._scan, self.scan_ends = Signal(name="scan"), Signal(name="scan_ends")
+        self.verdict, self.done = Signal(name="verdict"), Signal(name="done")
+
+    def follow_columns(self, loaded: Loaded, winners: Winners) -> None:
+        m, at, folding = self._m, self.at, self._folding
+        self.loading = flags(m, "loading", loaded.valid, at.rotating, loaded.dropped)
+        self.writing = flags(m, "writing", loaded.valid | winners.visit, at.gates, loaded.dropped)
+        self.scanning = flags(m, "scanning", self._scan, at.listed, self.done)
+        counted = registered(m, "counted_column", self.next_column)
+        started = named(m, "column_at0", Mux(registered(m, "visiting", winners.visit), winners.column, counted))
+        self.column = delayed(m, "column", started, 0, at.listed)
+        block = Numbering(folding).block(self.column[at.gates])
+        degree = table_entry(folding.degrees[:: folding.words], block, folding.ports.bit_length())
+        self.degree = delayed(m, "degree", degree, at.gates, at.listed)
+
+    def run(self, loaded: Loaded, winners: Winners, sent: Value) -> None:
+        m, config, column, at = self._m, self._config, self.next_column, self.at
+        timer, scan_starts, numbering = Signal(range(at.listed)), Signal(), Numbering(self._folding)
+        m.d.sync += timer.eq(timer - 1)
+        with m.FSM(name="phase"):
+
+            def unless_interrupted(phase: str, condition: Value) -> None:
+                with m.If(loaded.dropped):
+                    m.next = "LOAD"
+                with m.Elif(self.done):
+                    m.next = "SEND"
+                with m.Elif(condition):
+                    m.next = phase
+
+            with m.State("LOAD"):
+                m.d.comb += self.may_load.eq(1)
+                m.d.sync += [self.iterations.eq(0), self.first.eq(1)]
+                with m.If(loaded.valid):
+                    m.d.sync += column.eq(numbering.after(column))
+                unless_interrupted("FLIP", loaded.valid & loaded.is_last)
+            with m.State("FLIP"):
+                m.d.comb += winners.visit.eq(~winners.is_empty)
+                m.d.sync += [timer.eq(at.rotation - 1), column.eq(0)]
+                unless_interrupted("SETTLE", winners.is_empty)
+            with m.State("SETTLE"):
+                m.d.comb += scan_starts.eq(timer == 0)
+                unless_interrupted("SCAN", scan_starts)
+            with m.State("SCAN"):
+                m.d.comb += self._scan.eq(1)
+                m.d.sync += [timer.eq(at.listed - 1), column.eq(numbering.after(column))]
+                unless_interrupted("LIST", numbering.index(column) == self._folding.columns - 1)
+            with m.State("LIST"):
+                m.d.comb += self.scan_ends.eq(timer == 0)
+                unless_interrupted("FLIP", self.scan_ends)
+            with m.State("SEND"):
+                m.d.sync += column.eq(0)
+                unless_interrupted("LOAD", sent)
+
+        at_limit = registered(m, "at_limit", self.iterations == config.max_iterations)
+        m.d.comb += self.verdict.eq(flags(m, "verdict", scan_starts, at.verdict, Const(0))[-1])
+        m.d.comb += self.done.eq(self.verdict & (at_limit | (self.satisfied & config.stops_early)))
+        with m.If(self.scan_ends):
+            m.d.sync += [self.iterations.eq(self.iterations + 1), self.first.eq(0)]
+        with m.If(loaded.dropped):
+            m.d.sync += column.eq(0)

@@ -1,0 +1,1 @@
+"""Parallel cores: they hold a whole word in registers, with logic for every variable."""
