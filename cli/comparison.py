@@ -13,7 +13,7 @@ from .console import cell
 Reports = list[dict[str, Any]]
 
 _LABELS = {"code": "code", "n": "n", "edges": "gates", "target": "target", "luts": "LUTs", "flip_flops": "flip-flops"}
-_LABELS |= {"carries": "carries", "logic_depth": "LUT depth"}
+_LABELS |= {"carries": "carries", "logic_depth": "LUT depth", "latency": "worst latency"}
 
 
 def _with_encoders(reports: Reports) -> Reports:

@@ -38,7 +38,7 @@ DESIGN: dict[str, dict[str, Any]] = {
     "encoder": {**_SWITCH, "help": "also make NAME_encoder (default: off)"},
     "status": {**_SWITCH, "help": "os-maj: add the flags corrected and doubtful (default: off)"},
     "interface": {"metavar": "axis|bare", "help": "bare is pure logic, for os-maj without faults (default: axis)"},
-    "packets": {"metavar": "word|stream", "help": "a packet is one word, or any number of words (default: word)"},
+    "packets": {"metavar": "word|stream|none", "help": "the words in a packet: one, any, or no tlast (default: word)"},
     "lanes": {"type": int, "metavar": "P", "help": "fold a quasi-cyclic code's core: P variables a clock, from RAM"},
     "soft_bits": {"type": int, "metavar": "B", "help": "gdbf: the bits of a received value, 1 to 4 (default: 1)"},
     "window": {

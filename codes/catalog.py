@@ -57,9 +57,10 @@ def load_code(
     60
     """
     if message_bits is not None:
-        return shorten(
-            load_code(code, format=format, lift=lift, variable=variable, orientation=orientation), message_bits
-        )
+        whole = load_code(code, format=format, lift=lift, variable=variable, orientation=orientation)
+        if whole.name == "ccsds:8176":
+            warn("this is not the standard's shortened frame, whose fill comes first: here the last message bits go")
+        return shorten(whole, message_bits)
     if names_a_manifest(code):
         with open_manifest(code) as (code, _):
             pass

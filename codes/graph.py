@@ -38,7 +38,7 @@ class TannerGraph:
     """A binary parity-check matrix H with `m` checks and `n` variables.
 
     Edges are numbered by check, then by ascending variable. Graphs are immutable, and equal when their matrices are.
-    `read_as` says how a file was read.
+    `read_as` says how a file was read, and `parent` is the code that this one was shortened from.
 
     Args:
         n: The number of variables.
@@ -50,6 +50,7 @@ class TannerGraph:
     """
 
     read_as: str | None = None
+    parent: TannerGraph | None = None
 
     def __init__(self, n: int, checks: Iterable[Iterable[int]], *, name: str = "code") -> None:
         rows = [sorted(check) for check in checks]

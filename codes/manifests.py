@@ -10,6 +10,7 @@ from ..errors import InputError, check_integer
 from ..files import PathLike, decode_text, read_text
 from .formats import OWN_JSON
 from .graph import TannerGraph
+from .systematic import shorten
 
 FORMAT = "majlogic-core"
 FORMAT_VERSION = 1
@@ -50,4 +51,8 @@ def _parse(content: Any) -> tuple[TannerGraph, dict[str, Any]]:
     graph = TannerGraph(check_integer("n", stored["n"], 1), stored["checks"], name=str(stored["name"]))
     if graph.digest != stored["sha256"]:
         raise InputError("the graph does not match its checksum; generate the manifest again from the matrix")
+    if parent := content.get("parent"):
+        graph.parent = TannerGraph(check_integer("n", parent["n"], graph.n + 1), parent["checks"])
+        if shorten(graph.parent, graph.k) != graph:
+            raise InputError("the graph does not match its parent; generate the manifest again from the matrix")
     return graph, content["options"]

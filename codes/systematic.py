@@ -90,8 +90,13 @@ def shorten(graph: TannerGraph, message_bits: int) -> TannerGraph:
     message_bits = check_integer("--message-bits", message_bits, 1, len(message))
     if message_bits == len(message):
         return graph
-    place = {v: i for i, v in enumerate(np.setdiff1d(np.arange(graph.n), message[message_bits:]).tolist())}
+    place = {v: i for i, v in enumerate(kept_variables(graph, len(message) - message_bits).tolist())}
     checks = ([place[v] for v in check if v in place] for check in graph.checks)
     shortened = TannerGraph(len(place), filter(None, checks), name=f"{graph.name} ({len(place)},{message_bits})")
-    shortened.read_as = graph.read_as
+    shortened.read_as, shortened.parent = graph.read_as, graph.parent or graph
     return shortened
+
+
+def kept_variables(graph: TannerGraph, removed: int) -> Indices:
+    """Those that are left after shortening by so many bits."""
+    return np.setdiff1d(np.arange(graph.n), find_message(graph)[-removed:] if removed else [])

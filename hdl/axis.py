@@ -85,12 +85,9 @@ class AxisCore(wiring.Component):
         return self._unit.timing.max_latency
 
     def _connect_beats(self, m: Module, source: stream.Interface, sink: stream.Interface, length_error: Value) -> None:
-        m.d.comb += [
-            source.payload.data.eq(self.s_axis_tdata),
-            source.payload.last.eq(self.s_axis_tlast),
-            self.length_error.eq(length_error),
-            self.m_axis_tdata.eq(sink.payload.data),
-        ]
+        m.d.comb += [source.payload.data.eq(self.s_axis_tdata), self.m_axis_tdata.eq(sink.payload.data)]
+        if self.config.packets != "none":  # else the input is one packet that never ends
+            m.d.comb += [source.payload.last.eq(self.s_axis_tlast), self.length_error.eq(length_error)]
 
     def _connect_data(self, m: Module) -> _Bus:
         """A folded core takes beats itself. A parallel one takes whole words, or gets adapters."""
@@ -103,7 +100,7 @@ class AxisCore(wiring.Component):
         if not self.config.bus_width:
             m.d.comb += [source.payload.eq(self.s_axis_tdata), self.m_axis_tdata.eq(sink.payload.word)]
             return _Bus(source, sink, status, Const(1), Const(1))
-        streaming = self.config.packets == "stream"
+        streaming = self.config.packets != "word"
         assembler = m.submodules.assembler = Assembler(unit.input.width, unit.input.beats, streaming=streaming)
         splitter = m.submodules.splitter = Splitter(unit.output.width, unit.output.beats, len(status))
         self._connect_beats(m, assembler.beats, splitter.beats, assembler.length_error)
@@ -135,7 +132,7 @@ class AxisCore(wiring.Component):
                 ends.word_left.eq(valid & ready & ends_word),
                 self.m_axis_tlast.eq(ends.last & ends_word),
             ]
-        elif self.config.beat_width:
+        elif "m_axis_tlast" in unit.ports:
             m.d.comb += self.m_axis_tlast.eq(ends_word)
         # No transfer and no step may seem to happen at an edge where the reset wins.
         m.d.comb += [

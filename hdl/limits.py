@@ -5,7 +5,7 @@ from ..codes.graph import TannerGraph
 from ..codes.systematic import require_message, systematic_encoder
 from ..errors import InputError, warn
 from ..model.config import MAX_BUS_WIDTH, DecoderConfig
-from ..model.folding import check_foldable, fold
+from ..model.folding import MAX_BANKS, check_foldable, fold
 from .parallel.encoder import plan_encoder
 
 MAX_RTL_NODES = 16_384
@@ -15,7 +15,6 @@ MAX_SOFT_WORD = 32_768
 MAX_FOLDED_CHECKS = 65_536
 MAX_FOLDED_GATES = 16_384
 MAX_CIRCULANT = 16_384
-MAX_BANKS = 512
 MAX_PORTS = 64
 
 #: A parallel core of so many variables fills much of a large FPGA.
@@ -53,7 +52,7 @@ def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
     check_foldable(config)
     folding = fold(graph, config.lanes)
     sizes = {
-        "checks": (graph.m, MAX_FOLDED_CHECKS),
+        "checks": (folding.graph.m, MAX_FOLDED_CHECKS),
         "checks in a block": (folding.size, MAX_CIRCULANT),
         "block rows": (folding.banks, MAX_BANKS),
         "shifts in a block column": (folding.ports, MAX_PORTS),
@@ -69,7 +68,7 @@ def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
 
 def folding_advice(graph: TannerGraph, config: DecoderConfig) -> str:
     """The end of a sentence, or nothing if this core would not fold well."""
-    size = circulant_size(graph)
+    size = circulant_size(graph.parent or graph)
     if config.lanes or size < 8 or not config.traits.folds:
         return ""
     lanes = min(divisors(size), key=lambda lanes: abs(lanes - 64))

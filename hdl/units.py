@@ -101,11 +101,11 @@ class Unit:
             ports[f"{side}_axis_tdata"] = flow(width)
             ports[f"{side}_axis_tvalid"] = flow(1)
             ports[f"{side}_axis_tready"] = flow.flip()(1)
-            if config.beat_width or config.packets == "stream":
+            if {"word": config.beat_width, "stream": True, "none": side == "m"}[config.packets]:
                 ports[f"{side}_axis_tlast"] = flow(1)
         if self.status:
             ports["m_axis_tuser"] = Out(sum(self.status.values()))
-        if config.beat_width:
+        if config.beat_width and config.packets != "none":
             ports["length_error"] = Out(1)
         return ports | self.fault_ports
 

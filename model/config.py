@@ -49,7 +49,7 @@ class DecoderConfig:
         encoder: Also make an encoder.
         status: For os-maj: add the flags corrected and doubtful.
         interface: "axis", or "bare" for pure logic.
-        packets: A packet is one "word", or a "stream" of any number.
+        packets: A packet is one "word", or a "stream" of any number. With "none", the input has no tlast.
         lanes: Fold the core, so that it handles so many variables a clock.
         soft_bits: For gdbf: the bits of each received value, from 1 to 4.
         window: For gdbf: how far below the highest energy a bit may still flip. By default 0, or for soft input from
@@ -97,7 +97,7 @@ class DecoderConfig:
         check_choice("--injector", self.injector, INJECTORS)
         check_choice("--deliver", self.deliver, ("word", "message"))
         check_choice("--interface", self.interface, ("axis", "bare"))
-        check_choice("--packets", self.packets, ("word", "stream"))
+        check_choice("--packets", self.packets, ("word", "stream", "none"))
         check_module_name(self.name, bare=self.bare)
         limits = {
             **({} if vars(self)["iterations"] is None else {"iterations": (1, 2**15 - 1)}),

@@ -10,10 +10,14 @@ from numpy.typing import NDArray
 
 from ..codes.circulants import circulant_size, divisors, shifts_by_column
 from ..codes.graph import Indices, TannerGraph
+from ..codes.systematic import kept_variables
+from ..codes.words import to_int
 from ..errors import InputError
 
 if TYPE_CHECKING:
     from .config import DecoderConfig
+
+MAX_BANKS = 512
 
 
 class Folding:
@@ -21,10 +25,13 @@ class Folding:
 
     A *bank* is a block row. Each shift of a block column has one of the `ports`, and `port_banks` has the banks that
     each port reaches. Fault draws belong to ports, so this choice must never change.
+
+    A shortened code has the layout of its parent, which is then the `graph`. `kept` has its variables' places there.
     """
 
-    def __init__(self, graph: TannerGraph, lanes: int) -> None:
-        self._graph, self.lanes, self.size = graph, lanes, circulant_size(graph)
+    def __init__(self, graph: TannerGraph, lanes: int, removed: int) -> None:
+        self.graph, self.lanes, self.size = graph, lanes, circulant_size(graph)
+        self.kept = kept_variables(graph, removed)
         self.words, self.banks, self.columns = self.size // lanes, graph.m // self.size, graph.n // lanes
         self.degrees: list[int] = graph.variable_degrees[::lanes].tolist()
         self.ports = max(self.degrees)
@@ -32,7 +39,7 @@ class Folding:
     @cached_property
     def _layout(self) -> tuple[list[dict[int, tuple[int, int]]], list[list[int]]]:
         """A shift goes to a free port that reaches its bank already, or else to the one that reaches the fewest."""
-        shifts = shifts_by_column(self._graph)
+        shifts = shifts_by_column(self.graph)
         by_port: list[dict[int, tuple[int, int]]] = [{} for _ in shifts]
         reached: list[list[int]] = [[] for _ in range(self.ports)]
         for block in sorted(range(len(shifts)), key=lambda block: -len(shifts[block])):
@@ -66,35 +73,46 @@ class Folding:
         port_of = {
             (block, *shift): port for block, by_port in enumerate(self._layout[0]) for port, shift in by_port.items()
         }
-        checks, variables = self._graph.edge_check, self._graph.edge_variable
+        is_kept = np.isin(self.graph.edge_variable, self.kept)
+        checks, variables = self.graph.edge_check[is_kept], self.graph.edge_variable[is_kept]
         shifts = np.stack([variables // self.size, checks // self.size, (variables - checks) % self.size], axis=1)
         ports = np.array([port_of[block, bank, shift] for block, bank, shift in shifts.tolist()])
         columns, lanes = np.divmod(variables, self.lanes)
         return np.asarray((columns * self.ports + ports) * self.lanes + lanes)
 
-    def count_by_column(self, variables: Indices) -> list[int]:
-        """How many of these each column has. Message bits are always the first of their column."""
-        return list(np.bincount(variables // self.lanes, minlength=self.columns).tolist())
+    def lanes_of(self, variables: Indices | slice = slice(None)) -> list[int]:
+        """For each column, a mask of the lanes that hold these variables, or any."""
+        return list(map(to_int, np.isin(np.arange(self.graph.n), self.kept[variables]).reshape(-1, self.lanes)))
 
     def count_visits(self, energies: NDArray[np.float64], window: float) -> int:
         """The columns that a core goes back to after a scan with these energies, which are -inf for no candidate."""
-        best, listed = -np.inf, 0
-        for energy in energies.reshape(self.columns, self.lanes).max(axis=1).tolist():
+        best, listed, laid_out = -np.inf, 0, np.full(self.graph.n, -np.inf)
+        laid_out[self.kept] = energies
+        for energy in laid_out.reshape(self.columns, self.lanes).max(axis=1).tolist():
             if energy > -np.inf and energy + window >= best:
                 listed = 1 if energy > best + window else listed + 1
                 best = max(best, energy)
         return listed
 
 
-@lru_cache(maxsize=8)
 def fold(graph: TannerGraph, lanes: int | None) -> Folding:
+    """A shortened code that has circulants of its own, as after dropping whole blocks, is laid out by those."""
     size = circulant_size(graph)
+    has_own_layout = lanes is not None and size % lanes == 0 and graph.m // size <= MAX_BANKS
+    whole = graph if has_own_layout else graph.parent or graph
+    size = circulant_size(whole)
     if lanes is None or size % lanes:
         if size == 1:
-            raise InputError("H is no array of circulants, so it cannot be folded; drop --lanes, or take a qc: code")
+            raise InputError(
+                "H is no array of circulants, so it cannot be folded; drop --lanes, or take a quasi-cyclic code. If "
+                "it is a shortened one, give the whole code with --message-bits"
+            )
         choices = ", ".join(map(str, divisors(size)))
         raise InputError(f"--lanes must divide the circulant size, {size}, and {lanes} does not; give one of {choices}")
-    return Folding(graph, lanes)
+    return _folding(whole, lanes, whole.n - graph.n)
+
+
+_folding = lru_cache(maxsize=8)(Folding)
 
 
 def check_foldable(config: DecoderConfig) -> None:

@@ -139,7 +139,8 @@ class GoldenDecoder:
     def _may_flip(self) -> NDArray[np.bool_]:
         if self._flip_source is None:
             return np.ones(self.graph.n, dtype=bool)
-        return self._flip_source.take(self._folding.columns if self._folding else 1) < self._flip_limit
+        source, folding = self._flip_source, self._folding
+        return (source.take(folding.columns)[folding.kept] if folding else source.take(1)) < self._flip_limit
 
     def _ones_in_checks(self, on_edges: Bits) -> NDArray[np.int64]:
         return np.bincount(self.graph.edge_check[on_edges == 1], minlength=self.graph.m)

@@ -8,9 +8,10 @@ All of that runs through one pipeline, a column a clock:
     flip    column   its ranks       the flips      rotate     into the syndrome
 
 The next scan starts before the syndrome has been tested. If the word turns out to be done, that scan is cancelled
-before it has left a trace.
+before it has left a trace. The word is then sent while the next one is loaded.
 """
 
+from collections.abc import Sequence
 from typing import cast
 
 from amaranth import Cat, Const, Module, Mux, Signal
@@ -18,6 +19,7 @@ from amaranth.hdl import Value
 from amaranth.lib import wiring
 
 from ...codes.graph import TannerGraph
+from ...codes.words import from_int, to_int
 from ...fault_injection.injectors import Clocking
 from ...logic.counting import table_entry
 from ...logic.ranking import Numbers
@@ -42,14 +44,15 @@ def _rule(config: DecoderConfig) -> FoldingRule:
 
 
 def _traffic(graph: TannerGraph, config: DecoderConfig, folding: Folding) -> Traffic:
-    columns_in = [folding.lanes * config.soft_bits] * folding.columns
-    return Traffic(config.beat_width, columns_in, folding.count_by_column(config.delivered(graph)))
+    bits = folding.lanes * config.soft_bits
+    masks_in = [to_int(from_int(mask, folding.lanes).repeat(config.soft_bits)) for mask in folding.lanes_of()]
+    return Traffic(config.beat_width, bits, masks_in, folding.lanes_of(config.delivered(graph)))
 
 
 def decoder_timing(graph: TannerGraph, config: DecoderConfig) -> Timing:
     folding = fold(graph, config.lanes)
     at = Stages(folding.lanes, _rule(config).scale(config, folding.ports).bits)
-    latency, clocks = _traffic(graph, config, folding).clocks(1 + at.settling + at.verdict + 1)
+    latency, clocks = _traffic(graph, config, folding).clocks(1 + at.settling + at.verdict + 1, overlap=True)
     return Timing(
         fixed_latency=latency,
         fixed_clocks=clocks,
@@ -71,7 +74,9 @@ class FoldedDecoder(wiring.Component):
         m, config, folding = Module(), self._config, self._folding
         scale = _rule(config).scale(config, folding.ports)
         flow, winners = Sequencer(m, config, folding, Stages(folding.lanes, scale.bits)), Winners(m, folding, scale)
-        loaded = receive(m, self, self._traffic, flow.may_load, streaming=config.packets == "stream")
+        loaded = receive(
+            m, self, self._traffic, flow.may_load, Numbering(folding).index(flow.next_column), config.packets
+        )
         flow.follow_columns(loaded, winners)
 
         # Loading and flipping both XOR `changes` into the syndrome and the word.
@@ -82,7 +87,7 @@ class FoldedDecoder(wiring.Component):
         narrow = self._scan(m, platform, flow, winners, syndrome, word, received)
         m.d.sync += changes.eq(Mux(flow.loading[flow.at.shifts], arrived, winners.flips()))
         m.d.comb += status.eq(self._status(m, flow, narrow))
-        flow.run(loaded, winners, sender.finished)
+        flow.run(loaded, winners, sender.busy, self._traffic.head_start)
         return m
 
     def _load(self, m: Module, flow: Sequencer, loaded: Loaded) -> tuple[Value, Value]:
@@ -103,12 +108,19 @@ class FoldedDecoder(wiring.Component):
         return syndrome
 
     def _keep_and_send_word(self, m: Module, flow: Sequencer, changes: Value, status: Value) -> tuple[Sender, ByStage]:
-        """Also gives a column's bits, by stage. A load finds them blank."""
-        at, words = flow.at, Ram(m, "words", self._folding.lanes, self._folding.columns)
-        address, blank = flow.column[at.rotating - READING], flow.loading[at.changes]
-        sender = Sender(m, self, self._traffic, words, start=flow.done, tag=status, address=address, blank=blank)
-        changed = sender.word ^ registered(m, "rotating_changes", changes)
-        words.write(flow.writing[at.rotating], flow.column[at.rotating], changed)
+        """Also gives a column's bits, by stage. One half of the RAM is sent while the other is loaded."""
+        at, index, half = flow.at, Numbering(self._folding).index, Signal()
+        words = Ram(m, "words", self._folding.lanes, 2 << len(index(flow.next_column)))
+        m.d.sync += half.eq(half ^ flow.done)
+
+        def read(column: Value, sending: Value, enable: Value) -> Value:
+            return words.read(
+                Cat(half ^ sending, Mux(sending, column, index(flow.column[at.rotating - READING]))), enable
+            )
+
+        sender = Sender(m, self, self._traffic, read, start=flow.done, tag=status)
+        changed = Mux(flow.loading[at.rotating], 0, sender.word) ^ registered(m, "rotating_changes", changes)
+        words.write(flow.writing[at.rotating], Cat(half, flow.column[at.rotating]), changed)
         return sender, delayed(m, "word", sender.word, at.rotating, at.gates)
 
     def _scan(
@@ -119,11 +131,19 @@ class FoldedDecoder(wiring.Component):
         graph, config, at = self._graph, self._config, flow.at
         scan, threshold = Scan(m, platform, graph, config, flow), self.fault_threshold if config.faulty else None
         (digits, values), narrow = _rule(config).propose(scan, scan.group(syndrome, word, received, threshold))
-        ranks = [delayed(m, f"rank_bit{i}", digit, at.rule, at.ranks)[at.ranks] for i, digit in enumerate(digits)]
+        present = self._lanes(m, flow, "present", self._folding.lanes_of())  # a removed variable is no candidate
+        ranks = [
+            delayed(m, f"rank_bit{i}", digit & present, at.rule, at.ranks)[at.ranks] for i, digit in enumerate(digits)
+        ]
         drawing = Clocking(flow.scanning[at.ranks], Const(0))
         may_flip = draw_flips(m, platform, graph, config, drawing) if config.random_flips else None
         winners.note(Numbers(ranks, values), may_flip, at, flow.column, flow.degree, flow.scanning)
         return narrow
+
+    def _lanes(self, m: Module, flow: Sequencer, name: str, masks: Sequence[int]) -> Value:
+        """The mask of the column in the stage `rule`."""
+        column = Numbering(self._folding).index(flow.column[flow.at.gates])
+        return registered(m, f"{name}_lanes", table_entry(masks, column, self._folding.lanes))
 
     def _status(self, m: Module, flow: Sequencer, narrow: Value | None) -> Value:
         """The bits of m_axis_tuser, while the word is sent. `narrow` is of the stage `rule`."""
@@ -135,8 +155,7 @@ class FoldedDecoder(wiring.Component):
             with m.If(flow.verdict & flow.first):
                 m.d.sync += [status["corrected"].eq(~flow.satisfied), status["doubtful"].eq(0)]
             if narrow is not None:
-                masks = [2**count - 1 for count in self._traffic.columns_out]
-                delivered = table_entry(masks, Numbering(self._folding).index(flow.column[flow.at.rule]), len(narrow))
+                delivered = self._lanes(m, flow, "delivered", self._traffic.masks_out)
                 with m.If(flow.scanning[flow.at.rule + 1] & registered(m, "doubts", narrow & delivered).any()):
                     m.d.sync += status["doubtful"].eq(1)
         return Cat(status.values())

@@ -36,13 +36,13 @@ class _Phase(NamedTuple):
 
 
 def _folding(graph: TannerGraph, config: DecoderConfig) -> Folding:
-    most = fold(graph, config.lanes).lanes
-    return fold(graph, next(lanes for lanes in range(min(most, _ENOUGH_LANES), most + 1) if most % lanes == 0))
+    whole, most = fold(graph, config.lanes).graph, config.lanes or 1
+    lanes = next(lanes for lanes in range(min(most, _ENOUGH_LANES), most + 1) if most % lanes == 0)
+    return Folding(whole, lanes, whole.n - graph.n)
 
 
 def _traffic(graph: TannerGraph, config: DecoderConfig, folding: Folding) -> Traffic:
-    message = folding.count_by_column(require_message(graph))
-    return Traffic(config.beat_width, message, [folding.lanes] * folding.columns)
+    return Traffic(config.beat_width, folding.lanes, folding.lanes_of(require_message(graph)), folding.lanes_of())
 
 
 def _phases(division: Division) -> list[_Phase]:
@@ -66,8 +66,8 @@ def _phases(division: Division) -> list[_Phase]:
 
 def encoder_timing(graph: TannerGraph, config: DecoderConfig) -> Timing:
     folding = _folding(graph, config)
-    dividing = sum(phase.clocks for phase in _phases(plan_division(graph)))
-    latency, clocks = _traffic(graph, config, folding).clocks(Stages(folding.lanes).rule + 1 + dividing)
+    dividing = sum(phase.clocks for phase in _phases(plan_division(folding.graph)))
+    latency, clocks = _traffic(graph, config, folding).clocks(Stages(folding.lanes).rule + 1 + dividing, overlap=False)
     return Timing(fixed_latency=latency, fixed_clocks=clocks)
 
 
@@ -75,8 +75,8 @@ class FoldedEncoder(wiring.Component):
     """Ports: those of `Traffic.ports`."""
 
     def __init__(self, graph: TannerGraph, config: DecoderConfig) -> None:
-        self._config, self._folding, self._division = config, _folding(graph, config), plan_division(graph)
-        self._traffic = _traffic(graph, config, self._folding)
+        self._config, self._folding = config, _folding(graph, config)
+        self._traffic, self._division = _traffic(graph, config, self._folding), plan_division(self._folding.graph)
         super().__init__(self._traffic.ports(0))
 
     def elaborate(self, platform: object) -> Module:
@@ -86,12 +86,11 @@ class FoldedEncoder(wiring.Component):
 
         # The message goes into the RAM and the syndrome, with zeros for the parity bits.
         loading, counter = Signal(init=1), Signal(numbering.bits, name="next_column")
-        loaded = receive(m, self, self._traffic, loading, streaming=self._config.packets == "stream")
+        loaded = receive(m, self, self._traffic, loading, numbering.index(counter), self._config.packets)
         writing = flags(m, "writing", loaded.valid, at.gates, loaded.dropped)
         is_whole = flags(m, "is_whole", loaded.valid & loaded.is_last, at.gates, loaded.dropped)
         column = delayed(m, "column", counter, -1, at.shifts)
-        padded = Cat(loaded.bits, Const(0, folding.lanes - len(loaded.bits)))
-        arrived = delayed(m, "arrived", padded, -1, at.changes)
+        arrived = delayed(m, "arrived", loaded.bits, -1, at.changes)
         words = Ram(m, "words", folding.lanes, folding.columns)
         words.write(writing[0], column[0], arrived[0])
         syndrome = Syndrome(m, folding, column, writing, arrived[at.changes], reads=False)
@@ -103,8 +102,8 @@ class FoldedEncoder(wiring.Component):
         additions = _additions(m, phases, in_phase, registers)
         turned = [(now ^ added).rotate_right(_STEPS_A_CLOCK) for now, added in zip(registers, additions, strict=True)]
         sender = Sender(
-            m, self, self._traffic, words, start=divided, tag=Const(0, 0),
-            overlay=lambda column: self._parity_column(m, parity, phases, column),
+            m, self, self._traffic, lambda column, _, enable: words.read(column, enable), start=divided,
+            tag=Const(0, 0), overlay=lambda column: self._parity_column(m, parity, phases, column),
         )  # fmt: skip
         with m.If(loaded.dropped | sender.finished):
             m.d.sync += [*(register.eq(0) for register in registers), loading.eq(1), counter.eq(0)]

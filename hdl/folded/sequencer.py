@@ -41,17 +41,18 @@ class Sequencer:
         degree = table_entry(folding.degrees[:: folding.words], block, folding.ports.bit_length())
         self.degree = delayed(m, "degree", degree, at.gates, at.listed)
 
-    def run(self, loaded: Loaded, winners: Winners, sent: Value) -> None:
+    def run(self, loaded: Loaded, winners: Winners, sending: Value, head_start: int) -> None:
+        """A scan waits while the word before is `sending`, and a load for that word's `head_start`."""
         m, config, column, at = self._m, self._config, self.next_column, self.at
-        timer, scan_starts, numbering = Signal(range(at.listed)), Signal(), Numbering(self._folding)
-        m.d.sync += timer.eq(timer - 1)
+        timer, scan_starts, numbering = Signal(range(max(at.listed, head_start))), Signal(), Numbering(self._folding)
+        m.d.sync += timer.eq(timer - (timer != 0))
         with m.FSM(name="phase"):
 
             def unless_interrupted(phase: str, condition: Value) -> None:
                 with m.If(loaded.dropped):
                     m.next = "LOAD"
                 with m.Elif(self.done):
-                    m.next = "SEND"
+                    m.next = "WAIT" if head_start else "LOAD"
                 with m.Elif(condition):
                     m.next = phase
 
@@ -66,7 +67,7 @@ class Sequencer:
                 m.d.sync += [timer.eq(at.rotation - 1), column.eq(0)]
                 unless_interrupted("SETTLE", winners.is_empty)
             with m.State("SETTLE"):
-                m.d.comb += scan_starts.eq(timer == 0)
+                m.d.comb += scan_starts.eq((timer == 0) & ~sending)
                 unless_interrupted("SCAN", scan_starts)
             with m.State("SCAN"):
                 m.d.comb += self._scan.eq(1)
@@ -75,14 +76,14 @@ class Sequencer:
             with m.State("LIST"):
                 m.d.comb += self.scan_ends.eq(timer == 0)
                 unless_interrupted("FLIP", self.scan_ends)
-            with m.State("SEND"):
-                m.d.sync += column.eq(0)
-                unless_interrupted("LOAD", sent)
+            if head_start:
+                with m.State("WAIT"):
+                    unless_interrupted("LOAD", timer == 0)
 
         at_limit = registered(m, "at_limit", self.iterations == config.max_iterations)
         m.d.comb += self.verdict.eq(flags(m, "verdict", scan_starts, at.verdict, Const(0))[-1])
         m.d.comb += self.done.eq(self.verdict & (at_limit | (self.satisfied & config.stops_early)))
         with m.If(self.scan_ends):
             m.d.sync += [self.iterations.eq(self.iterations + 1), self.first.eq(0)]
-        with m.If(loaded.dropped):
-            m.d.sync += column.eq(0)
+        with m.If(loaded.dropped | self.done):
+            m.d.sync += [column.eq(0), timer.eq(max(head_start - 1, 0))]

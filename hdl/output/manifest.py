@@ -36,6 +36,7 @@ def describe(graph: TannerGraph, config: DecoderConfig) -> dict[str, Any]:
         "encoder": {"name": encoder[0].name, **_outside(encoder[0])} if encoder else None,
         "message_positions": message_if_quick(graph),
         "graph": {"name": graph.name, "n": graph.n, "sha256": graph.digest, "checks": graph.checks},
+        "parent": graph.parent and {"n": graph.parent.n, "checks": graph.parent.checks},
     }
 
 

@@ -3,6 +3,7 @@
 import itertools
 import logging
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import cocotb
@@ -27,7 +28,7 @@ class Bench:
     def __init__(self, dut: Any, job: Job, scenario: Scenario, findings: Findings) -> None:
         self.dut, self.unit, self.scenario, self.findings = dut, job.unit, scenario, findings
         self.graph, self.config = job.unit.graph, job.unit.config
-        self.timing = self.unit.timing
+        self.timing = replace(self.unit.timing, fixed_clocks=job.fixed_clocks or self.unit.timing.fixed_clocks)
         self.beats = self.timing.beats
         self.rng = np.random.default_rng([self.config.seed, *scenario.name.encode()])
         self.golden = GoldenDecoder(self.graph, self.config)

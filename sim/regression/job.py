@@ -21,16 +21,19 @@ class Job:
     unit: Unit
     frames: int
     replay: dict[str, Any] | None = None
+    fixed_clocks: int | None = None  # of a word, as the head of the Verilog states them
 
     def save(self, work: Path) -> None:
         unit = self.unit
         (work / "core.json").write_text(manifest_text(unit.graph, unit.config))
-        (work / "job.json").write_text(json.dumps([unit.encodes, unit.decodes, self.frames, self.replay]))
+        (work / "job.json").write_text(
+            json.dumps([unit.encodes, unit.decodes, self.frames, self.replay, self.fixed_clocks])
+        )
 
     @classmethod
     def load(cls) -> Job:
-        encodes, decodes, frames, replay = json.loads(Path("job.json").read_text())
-        return cls(Unit(*read_manifest("core.json"), encodes, decodes), frames, replay)
+        encodes, decodes, *others = json.loads(Path("job.json").read_text())
+        return cls(Unit(*read_manifest("core.json"), encodes, decodes), *others)
 
 
 @dataclass

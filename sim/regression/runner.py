@@ -93,7 +93,11 @@ def verify(
                 verilog = design.verilog if netlist is None else simulation_netlist(design.verilog, design.top, netlist)
                 built = simulators.build(simulator, verilog, design.top, design.ports, waves=waves)
                 work = make_directory(Path(folder, design.unit.role))
-                Job(design.unit, count, stored).save(work)
+                # A folded decoder of release 0.3.0 takes more clocks between words, and says so.
+                stated = re.search(
+                    rf"^// Module {design.top}:.*?^// Rate: +a word costs (\d+)", design.verilog, re.M | re.S
+                )
+                Job(design.unit, count, stored, int(stated[1]) if stated else None).save(work)
                 log.info("running the %s's regression on %s", design.unit.role, simulator)
                 simulators.run(simulator, built, design.top, f"{__package__}.{design.bench}", work, waves=waves)
                 runs.append((work, _judge(work)))

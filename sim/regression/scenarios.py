@@ -53,7 +53,7 @@ _CHAIN_SCENARIOS = (Scenario("encoder_channel_decoder", eps=(0.02,), idle=0.2, s
 def plan(unit: Unit, frames: int) -> list[tuple[Scenario, int]]:
     """Each scenario that runs, with its share of the words."""
     listed = {"decoder": _SCENARIOS, "encoder": _ENCODER_SCENARIOS, "chain": _CHAIN_SCENARIOS}[unit.role]
-    scenarios = [scenario for scenario in listed if unit.config.beat_width or not scenario.wrong_lengths]
+    scenarios = [scenario for scenario in listed if "length_error" in unit.ports or not scenario.wrong_lengths]
     counts = share(frames, len(scenarios))
     if unit.role == "decoder" and is_slow(unit.graph, unit.config):
         # A word or two that may run to the iteration limit, and the rest for the other scenarios.
@@ -76,7 +76,7 @@ def stimulus(unit: Unit, order: str, count: int, rng: np.random.Generator) -> tu
 def packets(unit: Unit, words: int, wrong_lengths: bool, rng: np.random.Generator) -> list[tuple[int, int]]:
     """For each packet, its whole words and the beats after them, which must be dropped."""
     beats, found = unit.input.beats, list[tuple[int, int]]()
-    if unit.config.packets == "word":
+    if unit.config.packets != "stream":
         lengths = cycle(length for length in (beats + 1, beats - 1, 2 * beats, 1) if length not in (0, beats))
         for i in range(words):
             found += [(0, next(lengths)), (1, 0)] if wrong_lengths and i % 3 < 2 else [(1, 0)]

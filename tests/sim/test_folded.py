@@ -25,6 +25,8 @@ from majlogic.hdl.units import Unit
 from majlogic.model.stimulus import as_golden_input, encoded, noisy_words, status_bits
 
 GDBF = {"decoder": "gdbf", "iterations": 4}
+#: Cut in the middle of a column, and without the message bits that lie among its parity bits.
+SHORTENED = load_code("qc:3,6,12", message_bits=29)
 FOLDING = configs().filter(lambda config: config.traits.folds)
 
 
@@ -32,10 +34,13 @@ FOLDING = configs().filter(lambda config: config.traits.folds)
 def folded(draw, options=FOLDING):
     graph = draw(quasi_cyclic_graphs())
     lanes = draw(st.sampled_from(divisors(circulant_size(graph))))
+    if graph.k and graph.variable_degrees.min() and draw(st.booleans()):
+        graph = load_code(graph, message_bits=draw(st.integers(1, graph.k)))
     deliver = draw(st.sampled_from(["word", "message"] if graph.k else ["word"]))
     config = draw(options)
     outside = {
         "bus_width": draw(st.sampled_from([None, 8, 24])),
+        "packets": draw(st.sampled_from(["word", "stream", "none"])),
         "status": not config.iterative and draw(st.booleans()),
     }
     return graph, replace(config, lanes=lanes, deliver=deliver, **outside)
@@ -57,7 +62,8 @@ def run_back_to_back(unit, words, threshold):
         for clock in range(len(words) * (unit.timing.clocks(unit.timing.most_work) + 30)):
             ctx.set(core.s_axis_tvalid, sent < len(beats))
             ctx.set(core.s_axis_tdata, beats[sent % len(beats)])
-            ctx.set(core.s_axis_tlast, (sent + 1) % unit.input.beats == 0)
+            if "s_axis_tlast" in unit.ports:
+                ctx.set(core.s_axis_tlast, (sent + 1) % unit.input.beats == 0)
             if sent < len(beats) and ctx.get(core.s_axis_tready):
                 starts.extend([clock] * (sent % unit.input.beats == 0))
                 sent += 1
@@ -116,10 +122,15 @@ def test_without_chance_folding_changes_no_result(design):
     ("simulator", "code", "options"),
     [
         ("verilator", "qc:3,6,12", {**GDBF, "lanes": 3, "encoder": True, "deliver": "message"}),
+        ("verilator", SHORTENED, {**GDBF, "lanes": 4, "soft_bits": 2, "packets": "stream", "encoder": True}),
         *(
             pytest.param("icarus", *case, marks=ICARUS.marks)
             for case in (
                 ("qc:4,6,10,3", {"decoder": "bit-flip", "iterations": 2, "lanes": 5, "packets": "stream"}),
+                (SHORTENED, {**GDBF, "lanes": 12, "packets": "none", "encoder": True, "deliver": "message"}),
+                (SHORTENED, {"lanes": 6, "status": True, "bus_width": 24}),
+                ("pg:1", {"packets": "none", "encoder": True}),
+                ("pg:2", {"packets": "none", "bus_width": 8, "encoder": True}),
                 ("pg:2", {"lanes": 7, "status": True, "deliver": "message", "encoder": True, "bus_width": 16}),
             )
         ),
@@ -133,7 +144,7 @@ def test_stalls_resets_and_cut_packets(simulator, code, options):
 @pytest.mark.icarus
 def test_verify_checks_the_clock_model():
     """One clock too many between words, in a model whose latency is still right."""
-    path = altered_copy("wrong", "hdl/folded/transfer.py", "columns_out[-1] + 1", "columns_out[-1] + 2")
+    path = altered_copy("wrong", "hdl/folded/transfer.py", "sending + waiting", "sending + waiting + 1")
     words = "-m majlogic.cli verify pg:1 --lanes 7 --faults none --simulator icarus --frames 20 --json".split()
     result = subprocess.run([sys.executable, *words], env=os.environ | {"PYTHONPATH": path}, capture_output=True)
     assert "clocks, not" in json.loads(result.stdout)["first_mismatch"]["message"]
@@ -189,6 +200,34 @@ def test_a_netlist_with_block_rams_passes(target):
 def test_distributed_ram_is_counted():
     report = majlogic.synthesize("qc:2,4,16", DecoderConfig(faults="none", lanes=4), target="ecp5")
     assert report["ram_luts"] == 6 * report["cells"]["TRELLIS_DPR16X4"] > 0
+
+
+def test_a_shortened_codes_manifest_gives_the_same_core():
+    files = generate(SHORTENED, DecoderConfig(**GDBF, lanes=4, encoder=True), output="first")
+    again = generate(files["manifest"], output="again")
+    assert [Path(path).read_text() for path in files.values()] == [Path(path).read_text() for path in again.values()]
+    with pytest.raises(InputError, match="the whole code with message_bits"):
+        generate(SHORTENED.matrix, DecoderConfig(lanes=4), output=".")
+
+
+def test_a_code_that_is_shortened_by_whole_blocks_keeps_its_own_draws():
+    shortened, config = load_code("qc:4,8,10,3", message_bits=30), DecoderConfig(**GDBF, lanes=5)
+    assert shortened.n == 70
+    words = np.random.default_rng(0).random((5, 70)) < 0.1
+    one, other = (
+        [r.faults.tolist() for r in decode(code, words, config, eps=0.2)] for code in (shortened, shortened.matrix)
+    )
+    assert one == other
+
+
+@pytest.mark.icarus
+def test_verify_holds_a_core_to_the_formula_in_its_head():
+    config = DecoderConfig(faults="none", lanes=7)
+    file = Path(generate("pg:1", config, output=".")["verilog"])
+    file.write_text(file.read_text().replace("a word costs ", "a word costs 1"))
+    assert (
+        "clocks, not 1" in verify("pg:1", config, rtl=file, simulator="icarus", frames=20)["first_mismatch"]["message"]
+    )
 
 
 def test_campaigns_ignore_the_lanes():
