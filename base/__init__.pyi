@@ -14,7 +14,7 @@ from .analysis import (
     tolerable_fraction,
     von_neumann_rate,
 )
-from .cli import figures, main, plot
+from .cli import draw, figures, main, plot
 from .codes import CodeInfo, TannerGraph, convert, encode, info, load_code, read_words
 from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .fault_injection import FaultTable, read_fault_table
@@ -82,6 +82,7 @@ __all__ = [
     "corollary1",
     "decode",
     "decode_array",
+    "draw",
     "encode",
     "expansion",
     "figures",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_KEYWORDS = {"--emulator": "emulated", "--expansion": "expander", "-o": "output", "-p": "p"}
+_KEYWORDS = {"--emulator": "emulated", "--expansion": "expander", "--label": "labels", "-o": "output", "-p": "p"}
 _PHRASES = {
     "--no-early-stop": "early_stop=False",
     "a CODE": "a code",

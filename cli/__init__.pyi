@@ -1,5 +1,5 @@
 from .entry import main
-from .plots.curves import plot
+from .plots.curves import draw, plot
 from .plots.figures import figures
 
-__all__ = ["figures", "main", "plot"]
+__all__ = ["draw", "figures", "main", "plot"]

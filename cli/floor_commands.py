@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import sim
 from ..model.options import flag, option_text
+from ..sim.campaigns.intervals import binomial_interval
 from .console import Outcome, facts, table, with_interval
 from .inputs import eps_given, load, same_design
 
@@ -22,6 +23,11 @@ def run_floor(args: Namespace) -> Outcome:
     parts = [_weights_table(result["weights"])]
     parts.append(table(["p", "FER (95%)"], [[row["p"], with_interval(row, "fer")] for row in result["rates"]]))
     parts[-1] += "".join(f"\n{_why_wide(row, result)}" for row in result["rates"] if _is_wide(row))
+    frames = max(args.max_frames // len(result["rates"]), 1)
+    if easier := [f"{row['p']:.10g}" for row in result["rates"] if _suits_ber(row, frames)]:
+        faults = [f"--eps={args.eps}", f"--order={args.order}"] if args.eps else [f"--order={args.order}"]
+        result["ber"] = same_design(args, "ber", "-p", ",".join(easier), f"--max-frames={frames}", *faults)
+        parts[-1] += f"\nOn the same budget, `ber` gives a far narrower interval: {result['ber']}"
     if sets := result["trapping_sets"]:
         rows = [[f"({s['a']}, {s['b']})", s["count"], " ".join(map(str, s["patterns"][0]))] for s in sets]
         parts.append(f"The smallest failing patterns that were found have weight {len(result['smallest'][0])}:\n")
@@ -53,6 +59,12 @@ def _is_wide(rate: dict[str, Any]) -> bool:
     return rate["fer"] is None or rate["fer_high"] > _WIDE * rate["fer_low"]
 
 
+def _suits_ber(rate: dict[str, Any], frames: int) -> bool:
+    """Whether plain counting would halve the interval, even if the rate lay at its upper end."""
+    low, high = binomial_interval(min(round(rate["fer_high"] * frames), frames), frames)
+    return _is_wide(rate) and 2 * (high - low) < rate["fer_high"] - rate["fer_low"]
+
+
 def _why_wide(rate: dict[str, Any], result: dict[str, Any]) -> str:
     row = next(r for r in result["weights"] if r["weight"] == rate["widest_weight"] and r["p"] in (None, rate["p"]))
     cause = f"{row['failed']:,} of {row['tried']:,} samples failed" if row["tried"] else "it was not tried"
@@ -70,6 +82,7 @@ def run_tune(args: Namespace) -> Outcome:
         "settings": " ".join(f"{flag(name)} {option_text(value)}" for name, value in result["options"].items()),
         "FER (95%)": f"{with_interval(result, 'fer')} in {result['frames']:,} fresh words",
         "with the defaults": f"{with_interval(result, 'default_fer')} in {result['default_frames']:,} fresh words",
+        "with --auto": f"{result['auto_fer']:.3e}",
         "mean iterations": f"{result['mean_iterations']:.2f}, against {result['default_mean_iterations']:.2f}",
         "settings tried": result["settings_tried"],
         "manifest": result["manifest"],

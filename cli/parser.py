@@ -215,6 +215,10 @@ def _add_rate_commands(commands: Any) -> None:
     p.add_argument("-o", "--output", required=True, metavar="IMAGE", help="a file that ends in .png, .svg or .pdf")
     p.add_argument("--metric", metavar="ber|fer", help="bit or frame error rate (default: ber, and fer with a floor)")
     p.add_argument("--axis", metavar="p|ebn0", help="the horizontal axis (default: the one that was swept)")
+    p.add_argument("--title", metavar="TEXT", help="it may hold $formulas$ (default: what the curves have in common)")
+    p.add_argument("--label", action="append", dest="labels", metavar="TEXT", help="once for each curve, in order")
+    p.add_argument("--ylim", type=listed(number), metavar="LOW,HIGH", help="the rates to show")
+    p.add_argument("--style", metavar="NAME|FILE", help="a Matplotlib style")
 
     p = _command(
         commands, "figures", "rate", "redraw the paper's figures, and some of measurements", "figures -o figures"

@@ -91,7 +91,8 @@ def _campaign_table(rows: list[Any], args: Namespace) -> str:
 def run_plot(args: Namespace) -> Outcome:
     from .plots.curves import plot
 
-    path = str(plot(args.results, args.output, metric=args.metric, axis=args.axis))
+    options = {name: getattr(args, name) for name in ("metric", "axis", "title", "labels", "ylim", "style")}
+    path = str(plot(args.results, args.output, **options))
     return Outcome({"file": path}, f"wrote {printable(path)}")
 
 

@@ -65,10 +65,13 @@ class TrappingSet(TypedDict):
 
 
 class Floor(TypedDict):
+    series: str
     code: str
     n: int
     decoder: str
     faults: str
+    injector: str
+    order: str
     options: str
     eps: float | None
     frames: int
@@ -95,6 +98,7 @@ class Tuning(TypedDict):
     default_frames: int
     default_frame_errors: int
     default_mean_iterations: float
+    auto_fer: float
     clearly_better: bool
     p: float
     ebn0: float | None

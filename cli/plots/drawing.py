@@ -3,21 +3,27 @@
 import io
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 from ...caches import cache_directory
 from ...errors import InputError, check_type
-from ...files import PathLike, write_file
+from ...files import PathLike, read_text, write_file
 from ..console import printable
 
 # Matplotlib reads this as it is imported, so the other modules take its classes from here.
 os.environ.setdefault("MPLCONFIGDIR", str(cache_directory("matplotlib")))
 
 import matplotlib as mpl
+import matplotlib.style
+from cycler import cycler
+from matplotlib.axes import Axes as Axes
 from matplotlib.figure import Figure as Figure
 from matplotlib.lines import Line2D as Line2D
+from matplotlib.mathtext import MathTextParser
 from matplotlib.patches import Patch as Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
@@ -45,15 +51,54 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
+def formula(text: str) -> str:
+    """A title or label as the user wrote it, with mathematics between $ signs."""
+    check_type("a title or label", text, str, "text")
+    try:
+        for line in text.split("\n"):
+            if mpl.cbook.is_math_text(line) and not mpl.rcParams["text.usetex"]:
+                MathTextParser("path").parse(line)
+    except ValueError as error:
+        reason = str(error).strip().splitlines()[-1]
+        raise InputError(f"the formula in {text!r} is wrong ({reason}); mend it, or write \\$ for a dollar") from None
+    return text
+
+
+def styled(style: PathLike | None) -> AbstractContextManager[None]:
+    """Matplotlib would only log a wrong line of a style file, and would fetch a name that is a URL."""
+    check_type("style", style, str | os.PathLike | None, "a name or a path")
+    if style is None or style in ("default", *mpl.style.available):
+        return mpl.style.context([] if style is None else str(style))
+    if not Path(style).is_file():
+        raise InputError(f"--style {style} is no file, nor one of {', '.join(mpl.style.available)}")
+    settings: Any = mpl.RcParams()
+    for number, line in enumerate(read_text(style).split("\n"), 1):
+        name, _, value = re.sub(r'#(?=([^"]*"[^"]*")*[^"]*$).*', "", line).partition(":")
+        try:
+            settings.update({name.strip(): value.strip().strip('"')} if name.strip() else {})
+        except (KeyError, ValueError):
+            raise InputError(f"{style}: line {number}: {line[:40]!r} is no setting of Matplotlib; mend it") from None
+    return mpl.style.context(dict(settings))
+
+
+def _own(setting: Any, usual: Any) -> Any:
+    """What a style has set, or else our own choice."""
+    return usual if mpl.rcParams[setting] == mpl.rcParamsDefault[setting] else mpl.rcParams[setting]
+
+
+def colours() -> list[str]:
+    return list(_own("axes.prop_cycle", cycler(color=COLOURS)).by_key().get("color", COLOURS))
+
+
 def column(rows: Sequence[Mapping[str, Any]], key: str) -> list[float]:
     return [row[key] for row in rows]
 
 
 def new_figure(panels: int = 1) -> tuple[Figure, list[Any]]:
-    figure = Figure(figsize=(2.4 + 4.6 * panels, 4.8), layout="constrained")
+    figure = Figure(figsize=_own("figure.figsize", (2.4 + 4.6 * panels, 4.8)), layout="constrained")
     axes = list(figure.subplots(1, panels, squeeze=False)[0])
     for panel in axes:
-        panel.grid(color="0.88", linewidth=0.6)
+        panel.grid(color=_own("grid.color", "0.88"), linewidth=_own("grid.linewidth", 0.6))
         panel.set_axisbelow(True)
     return figure, axes
 
@@ -78,7 +123,12 @@ def set_log_x(axes: Any, values: Sequence[float]) -> None:
 def save(figure: Figure, path: PathLike) -> Path:
     kind, image = image_format_of(path), io.BytesIO()
     with mpl.rc_context({"svg.hashsalt": "majlogic", "pdf.fonttype": 42}):
-        figure.savefig(image, format=kind, dpi=150, metadata=_METADATA[kind])
+        try:
+            figure.savefig(image, format=kind, dpi=_own("savefig.dpi", 150), metadata=_METADATA[kind])
+        except (RuntimeError, ValueError) as error:  # such as a style that needs LaTeX
+            raise InputError(
+                f"Matplotlib cannot draw this ({str(error)[:200]}); check the style and the texts"
+            ) from None
     return write_file(path, image.getvalue())
 
 

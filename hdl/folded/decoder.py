@@ -131,10 +131,11 @@ class FoldedDecoder(wiring.Component):
         graph, config, at = self._graph, self._config, flow.at
         scan, threshold = Scan(m, platform, graph, config, flow), self.fault_threshold if config.faulty else None
         (digits, values), narrow = _rule(config).propose(scan, scan.group(syndrome, word, received, threshold))
-        present = self._lanes(m, flow, "present", self._folding.lanes_of())  # a removed variable is no candidate
-        ranks = [
-            delayed(m, f"rank_bit{i}", digit & present, at.rule, at.ranks)[at.ranks] for i, digit in enumerate(digits)
-        ]
+        if graph.n < self._folding.graph.n:
+            # A removed variable is no candidate. Lane by lane, that maps to the next register's reset.
+            present = self._lanes(m, flow, "present", self._folding.lanes_of())
+            digits = [Cat(Mux(keep, bit, 0) for keep, bit in zip(present, digit, strict=True)) for digit in digits]
+        ranks = [delayed(m, f"rank_bit{i}", digit, at.rule, at.ranks)[at.ranks] for i, digit in enumerate(digits)]
         drawing = Clocking(flow.scanning[at.ranks], Const(0))
         may_flip = draw_flips(m, platform, graph, config, drawing) if config.random_flips else None
         winners.note(Numbers(ranks, values), may_flip, at, flow.column, flow.degree, flow.scanning)

@@ -83,19 +83,20 @@ class Regrouper(wiring.Component):
 
         piece = named(m, "piece", _cut(source.payload, size_in, set(self._sizes_in), len(source.payload), unit))
         rest: Value = buffer[len(sink.payload) :]
-        for size in sorted(set(self._sizes_out[:-1]) - {len(sink.payload)}):
+        gives_bits = give & (size_out != 0) if 0 in self._sizes_out else give
+        for size in sorted(set(self._sizes_out[:-1]) - {0, len(sink.payload)}):
             rest = Mux(size_out == size // unit, buffer[size:], rest)
         if highest_landing := max(level for level, _ in landings):
-            arriving: Value = Mux(take, piece, 0)
+            arriving: Value = piece
             for i in range((highest_landing // unit).bit_length()):
                 shifted = Cat(Const(0, unit << i), arriving)[: len(buffer)]
                 arriving = named(m, f"arriving_{i}", Mux(left[i], shifted, arriving))
-            m.d.sync += buffer.eq(Mux(give, rest, buffer) | arriving)
+            m.d.sync += buffer.eq(Mux(gives_bits, rest, buffer) | Mux(take, arriving, 0))
         else:  # every piece finds the buffer empty
             with m.If(take):
                 m.d.sync += buffer.eq(piece)
             if len(rest):
-                with m.Elif(give):
+                with m.Elif(gives_bits):
                     m.d.sync += buffer.eq(rest)
         return m
 

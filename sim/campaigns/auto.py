@@ -32,6 +32,7 @@ CHOSEN = ("channel_weight", "momentum", "flip_probability", "window")
 _SHORTEST_CODE = 32
 _ERRORS = 150  # that the leader should make in a trial
 _EVIDENCE = 1.5  # the standard deviations by which a challenger must win
+_PRICE_OF_AREA = 1.3  # and the factor, if its momentum is longer
 
 # Work is counted in steps of an edge, of which a core makes up to 1e11 in a second.
 _BUDGET, _FRAMES_TIMES_EDGES = 2.5e11, 5e8
@@ -110,7 +111,7 @@ class _Contest:
         return self._with_weights(config, [max(round(weight), 2)])
 
     def _momenta(self) -> list[tuple[int, ...]]:
-        """The likeliest first. Above 2γ − 5, μ[0] hides the last two errors of a word, and longer ones cost area."""
+        """The likeliest first. Above 2γ − 5, μ[0] hides the last two errors of a word."""
         if self._degree < 4:
             return [(2, 1, 1, 1, 1), (3, 2, 1, 1)] if self._defaults.soft else [(2, 1, 1), (3, 2, 1), (2, 2, 1, 1)]
         found = [(3, 2, 1, 1), (2, 1, 1, 1, 1)] if self._defaults.soft else [(3, 2, 1), (2, 2, 1, 1)]
@@ -151,6 +152,8 @@ class _Contest:
             expected = self._counts.frame_errors * self._frames / self._counts.frames
             counts = self._measure(config, math.ceil(expected))
             errors = counts.frame_errors * self._frames / counts.frames
+            if len(config.momentum) > len(self._leader.momentum):
+                errors *= _PRICE_OF_AREA
             if expected - errors > _EVIDENCE * math.sqrt(expected + errors):
                 self._leader, self._counts = config, counts
                 if errors < _ERRORS / 3:

@@ -171,7 +171,7 @@ def _summary(series: Series, all_p: list[float]) -> dict[str, Any]:
     for failure in smallest:
         groups[failure.a, failure.b].append(failure.pattern)
     return {
-        **{key: series[0][1].point[key] for key in ("code", "n", "decoder", "faults", "options", "eps")},
+        **{key: series[0][1].point[key] for key in "series code n decoder faults injector options order eps".split()},
         "frames": _spent(series),
         "weights": weights,
         "rates": [rates[p] for p in all_p],

@@ -1,8 +1,8 @@
 """`tune`: search gdbf's settings for one code, channel and fault model.
 
-Errors are too rare at the user's p to tell hundreds of settings apart. So the search begins on a worse channel, where
-they are cheap, and takes its best settings down in stages. Within a stage, the leaders are varied and measured again,
-and a setting is dropped as soon as it has made enough errors.
+Errors are too rare at the user's p to tell hundreds of settings apart. So the search begins with the choice of --auto
+on a worse channel, where they are cheap, and takes its best settings down in stages. Within a stage, the leaders are
+varied and measured again, and a setting is dropped as soon as it has made enough errors.
 """
 
 import logging
@@ -26,6 +26,7 @@ from ..counts import Counts
 from ..engines.lanes import LANES
 from ..engines.task import Task
 from ..results import Tuning
+from .auto import with_choice
 from .intervals import binomial_interval
 from .points import make_tasks
 from .settings import Settings, tuned_options
@@ -36,7 +37,8 @@ log = logging.getLogger(__name__)
 
 _GDBF = DecoderConfig(decoder="gdbf")
 _MIN_FRAMES = 1000
-_WINNER_SHARE, _DEFAULT_SHARE = 0.22, 0.08
+_SMALL_BUDGET = 2_000_000
+_WORDS_A_SETTING = 15_000  # compiling a setting takes about as long as so many words of a short code
 _P_STEP = 1.05
 
 
@@ -51,13 +53,14 @@ class _Stage(NamedTuple):
 _STAGES = (_Stage(0.06, 300, 150), _Stage(0.19, 120, 100), _Stage(0.45, 50, 40))
 # Soft input has more settings, which differ less. So it needs more trials, and more errors in each.
 _SOFT_STAGES = (_Stage(0.08, 400, 120), _Stage(0.32, 250, 120), _Stage(0.30, 100, 200))
+_SMALL_STAGES = (_Stage(0.55, 30, 60),)
 
 
 class _Search:
     def __init__(self, task: Task, pool: Workers, budget: int) -> None:
         self._task, self._pool, self._budget = task, pool, budget
         self._rng, self._trials = Random(task.config.seed), 0
-        self.settings = Settings(task.graph, task.config, self._rng)
+        self._settings = Settings(self._rng, any_step=budget >= _SMALL_BUDGET)
         self.spent, self.p, self.tried = 0, task.p, set[DecoderConfig]()
 
     def run(self, configs: list[DecoderConfig], p: float, frames: int, max_errors: int) -> list[Counts]:
@@ -70,7 +73,7 @@ class _Search:
         for _, counts in self._pool.in_order(run_trial, jobs):
             results.append(counts)
             self.spent += counts.frames
-            progress = f"p = {p:.4g}: {len(self.tried)} settings tried, {self.spent:,} words"
+            progress = f"p = {p:.4g}: {len(self.tried)} settings tried, {self._budget - self.spent:,} words left"
             log.info(progress, extra={"transient": True, "done": self.spent / self._budget})
         return results
 
@@ -78,7 +81,7 @@ class _Search:
         """At the user's p, on streams that the search has not seen."""
         size = min(self._task.batch_frames(64), frames)
         parts = self.run([config] * (frames // size), self._task.p, size, size + 1)
-        return sum(parts + self.run([config] * (frames % size > 0), self._task.p, frames % size, size), Counts())
+        return sum(parts + self.run([config] if frames % size else [], self._task.p, frames % size, size), Counts())
 
     def stage(self, leaders: list[DecoderConfig], stage: _Stage) -> list[DecoderConfig]:
         """The settings of this stage, best first."""
@@ -100,9 +103,10 @@ class _Search:
             if self.spent > closing:
                 entrants = list(dict.fromkeys([*entrants, *leaders[:4]]))
             else:
+                room = min(max(8 + end // _WORDS_A_SETTING - len(self.tried), 0), 10)
                 parents = (leaders[int(min(len(leaders), 6) * self._rng.random() ** 2)] for _ in range(60))
-                variants = map(self.settings.near, parents)
-                entrants += [config for config in dict.fromkeys(variants) if config not in seen][:10]
+                variants = map(self._settings.near, parents)
+                entrants += [config for config in dict.fromkeys(variants) if config not in seen][:room]
         return leaders
 
     def _choose_p(self, config: DecoderConfig, frames: int, errors: int, end: int) -> None:
@@ -134,7 +138,7 @@ def tune(
     output: PathLike | None = None,
     ebn0: float | None = None,
 ) -> Tuning:
-    """Search gdbf's settings. Returns the best `options` found, with their `fer` and the `default_fer`.
+    """Search gdbf's settings. Returns the best `options`, with their `fer`, the `auto_fer` and the `default_fer`.
 
     Args:
         code: A name such as "pg:3", the path of a matrix file or a manifest, a matrix, or a `TannerGraph`.
@@ -142,7 +146,7 @@ def tune(
         p: The channel's error probability.
         eps: The probability that a gate fails.
         order: The codewords that are sent: "random", "same" or "alternate".
-        max_frames: The budget of words for the search and both measurements.
+        max_frames: The budget of words for the search and the last measurements.
         workers: The cores to use; all by default.
         cluster: The address of a Dask scheduler to run on.
         output: A folder for the winner's manifest, NAME.json.
@@ -170,20 +174,20 @@ def tune(
             "and run `generate` on the manifest that is written there"
         )
     default = replace(task.config, **{name: config.default(name) for name in tuned}).for_graph(graph)
+    auto = with_choice(graph, task.config)
     with fast_workers(task, workers, cluster) as pool:
-        search = _Search(task, pool, max_frames)
-        leaders = [task.config, default, *(search.settings.any() for _ in range(60))]
-        for stage in _SOFT_STAGES if config.soft else _STAGES:
-            leaders = [*search.stage(list(dict.fromkeys(leaders)), stage)[:10], default]
-        best, left = leaders[0], max_frames - search.spent
-        for_default = 0 if best == default else int(left * _DEFAULT_SHARE / (_DEFAULT_SHARE + _WINNER_SHARE))
-        found = search.measure(best, left - for_default)
-        usual = search.measure(default, for_default) if for_default else found
+        search, leaders = _Search(task, pool, max_frames), [auto, task.config, default]
+        for stage in _SMALL_STAGES if max_frames < _SMALL_BUDGET else _SOFT_STAGES if config.soft else _STAGES:
+            leaders = [*search.stage(list(dict.fromkeys(leaders)), stage)[:10], auto, default]
+        fresh, finalists = {}, list(dict.fromkeys([default, auto, leaders[0]]))
+        for i, finalist in enumerate(finalists):
+            fresh[finalist] = search.measure(finalist, (max_frames - search.spent) // (len(finalists) - i))
+    best = min(leaders[0], auto, key=lambda config: _rate(fresh[config], "")["fer"])
     if search.p > p:
         warn(
             f"errors at p = {p:g} are too rare for this --max-frames, so the settings were ranked at p = {search.p:.3g}"
         )
-    rates = _rate(found, "") | _rate(usual, "default_")
+    rates = _rate(fresh[best], "") | _rate(fresh[default], "default_")
     clearly_better = rates["fer_high"] < rates["default_fer_low"]
     if best == default:
         warn("no setting that was tried beat the defaults; keep them, or raise --max-frames")
@@ -196,6 +200,7 @@ def tune(
     result = {
         "options": {name: options[name] for name in tuned},
         **rates,
+        "auto_fer": _rate(fresh[auto], "")["fer"],
         "clearly_better": clearly_better,
         "p": task.p,
         "ebn0": to_ebn0(task.p, graph.k / graph.n),
