@@ -1,16 +1,16 @@
-"""Area and clock of each decoder's whole core without faults, and gdbf on a standard code and in the emulator.
+"""Area and clock of each decoder's whole core without faults, and gdbf in the emulator.
 
-Arguments choose among the parts: tanner155, 802.11n, emulator.
+Arguments choose among the parts: tanner155, emulator.
 """
 
 import sys
 import tempfile
 
-from report import PLAIN_GDBF, ROUTED, Report, public_code
+from report import PLAIN_GDBF, ROUTED, Report
 
-from majlogic import DecoderConfig, ber, build_bitstream, generate, synthesize, verify
+from majlogic import DecoderConfig, build_bitstream, synthesize
 
-PARTS = sys.argv[1:] or ["tanner155", "802.11n", "emulator"]
+PARTS = sys.argv[1:] or ["tanner155", "emulator"]
 GDBF = DecoderConfig(decoder="gdbf", faults="none")
 # The options, then the guard and the goal for the LUTs, and those for the clock.
 CORES = {
@@ -28,21 +28,6 @@ with Report("Decoders: cores") as report, tempfile.TemporaryDirectory() as folde
         unit = f"LUT4, {mapped['flip_flops']} flip-flops"
         report.row(f"`tanner155`, {name}, iCE40", mapped["luts"], unit, at_most=luts[0], goal=luts[1])
         report.row("the same on ECP5-85F", routed["fmax_mhz"], "MHz", at_least=mhz[0], goal=mhz[1])
-    if "802.11n" in PARTS:
-        code = public_code("802.11n")
-        result = verify(code, GDBF, rtl=generate(code, GDBF, output=folder)["verilog"], frames=100)
-        report.check("`gdbf` for 802.11n under `verify`", f"{result['frames']} words", result["passed"])
-        routed, (row,) = synthesize(code, GDBF, **ROUTED), ber(code, GDBF, p=0.01, max_frames=10**6)
-        report.row(
-            "the same on ECP5-85F",
-            routed["fmax_mhz"],
-            f"MHz, {routed['utilisation']['TRELLIS_COMB']['used']:,} logic cells",
-            at_least=22,
-        )
-        rate = code.n * routed["fmax_mhz"] / (1 + row["mean_iterations"]) / 1000
-        report.row(
-            f"its rate at p = 0.01, with {row['mean_iterations']:.2f} iterations a word", rate, "Gbit/s", at_least=2.6
-        )
     if "emulator" in PARTS:
         config = DecoderConfig(decoder="gdbf", injector="per-check")
         built = build_bitstream("tanner155", config, board="ulx3s-85f", output=folder)

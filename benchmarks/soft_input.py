@@ -1,6 +1,6 @@
 """Soft input: the kernel's speed, the default weights, the manual's picture, and what `tune` finds.
 
-Arguments choose among the parts: kernel, rates, min-sum, picture, tune.
+Arguments choose among the parts: kernel, rates, scale, min-sum, picture, tune.
 """
 
 import sys
@@ -12,11 +12,11 @@ from dataclasses import replace
 import numpy as np
 from report import EXAMPLES, Report, public_code
 
-from majlogic import DecoderConfig, MajlogicWarning, ber, load_code, plot, tune
+from majlogic import DecoderConfig, MajlogicWarning, auto_config, ber, decode, decode_array, load_code, plot, tune
 
 warnings.simplefilter("ignore", MajlogicWarning)
 
-PARTS = sys.argv[1:] or ["kernel", "rates", "min-sum", "picture", "tune"]
+PARTS = sys.argv[1:] or ["kernel", "rates", "scale", "min-sum", "picture", "tune"]
 ETHERNET, WIMAX = public_code("802.3an"), "wimax:576,1/2"
 ETHERNET.name = "802.3an"
 HARD = DecoderConfig(decoder="gdbf", faults="none")
@@ -45,10 +45,34 @@ def rates(report):
     report.row("FER of `flash9k.qc`, 2 bits, p = 0.012, default weights", row["fer"], at_most=2e-2, goal=2.5e-2)
 
 
+def scale(report):
+    """BPSK's LLRs with `scale="auto"`, against the same values at their right size."""
+    graph, rng = load_code("wifi:1944,5/6"), np.random.default_rng(0)
+    sent = graph.encoder.random_codewords(20_000, rng)
+    for bits, decibels in ((2, 4.6), (4, 4.2)):
+        config, variance = auto_config(graph, soft_bits=bits), 0.6 / 10 ** (decibels / 10)
+        values = 1 - 2.0 * sent + rng.normal(0, variance**0.5, sent.shape)
+        right = (decode_array(graph, values, config).words != sent).any(axis=1)
+        llrs = 2 * values / variance
+        for form, given in (
+            ("float32", llrs.astype(np.float32) * 1e3),
+            ("int8", np.clip(np.rint(4 * llrs), -127, 127)),
+        ):
+            lost = (decode_array(graph, given, config, scale="auto").words != sent).any(axis=1).sum()
+            report.row(
+                f"{bits} bits, {form}: words lost", lost / right.sum(), f"times {right.sum()}", at_most=1.5, goal=1.5
+            )
+        golden = [
+            sum(not result.satisfied for result in decode(graph, given[:1500], config, scale=factor))
+            for given, factor in ((llrs, "auto"), (values, 1))
+        ]
+        report.row("the same on the golden model", golden[0] / golden[1], f"times {golden[1]}", at_most=1.5, goal=1.5)
+
+
 def min_sum(report):
     """Each point is one of AFF3CT 3.0.2's layered min-sum, with scale 0.5 and 30 iterations."""
     for name, code, decibels, fer, guard in [("802.3an", ETHERNET, 3.7, 9e-3, 0.25), ("WiMAX", WIMAX, 2.25, 8e-3, 1.5)]:
-        rows = ber(code, SOFT, ebn0="3.3:0.1:4", max_errors=1000)[::-1]
+        rows = ber(code, auto_config(code, soft_bits=4), ebn0="3:0.1:4", max_errors=1000)[::-1]
         needed = np.interp(np.log(fer), [np.log(row["fer"]) for row in rows], [row["ebn0"] for row in rows])
         report.row(f"{name}, 4 bits, FER {fer}: behind min-sum by", needed - decibels, "dB", at_most=guard)
 
@@ -58,7 +82,7 @@ def picture(report):
         for code in (load_code(EXAMPLES / "flash9k.qc"), ETHERNET):
             for bits, ebn0 in ((1, "5:0.2:6.6"), (2, "3.9:0.2:5.3"), (4, "3.5:0.2:4.9")):
                 limits = {"max_frames": 10**9 // code.n, "max_errors": 100, "target_fer": 3e-4}
-                ber(code, replace(HARD, soft_bits=bits), ebn0=ebn0, output=f"{folder}/rates.csv", **limits)
+                ber(code, auto_config(code, soft_bits=bits), ebn0=ebn0, output=f"{folder}/rates.csv", **limits)
         report.row(
             "docs/soft.png, drawn again", str(plot(f"{folder}/rates.csv", "majlogic-out/soft.png", metric="fer"))
         )
@@ -78,4 +102,6 @@ def tuning(report):
 
 with Report("Soft input") as report:
     for part in PARTS:
-        {"kernel": kernel, "rates": rates, "min-sum": min_sum, "picture": picture, "tune": tuning}[part](report)
+        {"kernel": kernel, "rates": rates, "scale": scale, "min-sum": min_sum, "picture": picture, "tune": tuning}[
+            part
+        ](report)

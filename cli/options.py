@@ -75,11 +75,8 @@ def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
 
 def add_word_files(parser: argparse.ArgumentParser, usual: str) -> None:
     add = parser.add_argument_group("files of words").add_argument
-    add(
-        "--word-format",
-        metavar="FORM",
-        help=f"lines, hex, packed, bytes, llr, npy, int8, uint8 or float32 (default: {usual})",
-    )
+    forms = "lines, hex, packed, bytes, llr, npy, int8, uint8 or float32"
+    add("--word-format", metavar="FORM", help=f"{forms} (default: {usual})")
     add("--msb-first", action="store_true", help="in hex and packed words, variable 0 is the highest bit")
     add("--invert-sign", action="store_true", help="a positive real value means 1, not a negative one")
     add("-o", "--output", metavar="FILE", help="write the words here, in place of printing them; - streams them")

@@ -24,6 +24,10 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+def _scale(text: str) -> float | str:
+    return text if text == "auto" else number(text)
+
+
 def _examples(*lines: str) -> str:
     return "examples:\n" + "\n".join(f"  majlogic {line}" for line in lines)
 
@@ -79,9 +83,7 @@ def _add_code_commands(commands: Any) -> None:
         "encode ccsds:128 data.bin --word-format packed --output-format hex -o words.mem",
     )  # fmt: skip
     add_code(p)
-    p.add_argument(
-        "messages", metavar="MESSAGES", help="a file of messages, by default a line of k 0s and 1s each; or -"
-    )
+    p.add_argument("messages", metavar="MESSAGES", help="a file, or -; by default with a line of k 0s and 1s each")
     add_word_files(p, "lines")
 
     p = _command(
@@ -101,17 +103,9 @@ def _add_code_commands(commands: Any) -> None:
     p.add_argument("--eps", type=number, metavar="X", help="the gate failure probability (default: 0)")
     p.add_argument("--requests", metavar="FILE", help="for --injector external: a line of E bits for each iteration")
     add_word_files(p, "lines, and llr for soft input")
-    group = p.add_argument_group("real values", "Each becomes (value - Z) / X, which should be +1 for a sent 0.")
-    group.add_argument(
-        "--zero", type=number, default=0, metavar="Z", help="the value that favours neither bit (default: 0)"
-    )
-    group.add_argument(
-        "--scale",
-        type=lambda text: text if text == "auto" else number(text),
-        default=1,
-        metavar="X|auto",
-        help="auto is each word's median magnitude (default: 1)",
-    )
+    add = p.add_argument_group("real values", "Each becomes (value - Z) / X, and a sent 0 should give +1.").add_argument
+    add("--zero", type=number, default=0, metavar="Z", help="the value that favours neither bit (default: 0)")
+    add("--scale", type=_scale, default=1, metavar="X|auto", help="auto is each word's median magnitude (default: 1)")
     add_design(p)
 
 

@@ -70,10 +70,8 @@ def _word_file(args: Namespace, path: str, n: int, soft_bits: int) -> WordFile:
     check_output(args, word_format)
     if (option := _option_for_values(args)) and word_format not in ("llr", "npy", *RAW_VALUES):
         raise InputError(f"{option} is for real values; give --word-format llr, or drop it")
-    name = "standard input" if path == "-" else path
-    return WordFile(
-        name, n, word_format, args.msb_first, soft_bits, is_assumed=args.word_format is None, is_piped=path == "-"
-    )
+    name, is_assumed = "standard input" if path == "-" else path, args.word_format is None
+    return WordFile(name, n, word_format, args.msb_first, soft_bits, is_assumed=is_assumed, is_piped=path == "-")
 
 
 def _option_for_values(args: Namespace) -> str | None:

@@ -33,12 +33,9 @@ def _output_format(args: Namespace) -> str:
 
 def _is_standard_output(path: str | None) -> bool:
     """By any of its names, such as /dev/stdout."""
-    try:
-        return path is not None and (
-            path == "-" or (os.path.samestat(Path(path).stat(), os.fstat(1)) and path != os.devnull)
-        )
-    except OSError:
-        return False
+    if path in (None, "-", os.devnull) or not Path(str(path)).exists():
+        return path == "-"
+    return os.path.samestat(Path(str(path)).stat(), os.fstat(1))
 
 
 def check_output(args: Namespace, word_format: str | None) -> None:

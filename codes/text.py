@@ -10,7 +10,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|DIV/0!|[A-Z]{3,7}!)")
 # One pattern finds both kinds, so that the one that opens first hides the other. C's must open a line or follow a
 # blank, unlike the /* of a path. "5%" and "#DIV/0!" are cells that are no numbers, and must not pass for comments.
 _COMMENT = re.compile(
-    rf"(?<![^\s{{,;])/\*(?s:.*?\*/|(?P<unclosed>.*))|(?:(?!{_SPREADSHEET_ERROR.pattern})#|//|(?<![\d.])%).*"
+    rf"(?<![^\s{{,;])/\*(?s:.*?\*/|(?P<unclosed>.+))|(?:(?!{_SPREADSHEET_ERROR.pattern})#|//|(?<![\d.])%).*"
 )
 _MATLAB_BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # Markdown's
@@ -62,10 +62,8 @@ def strip_comments(text: str) -> str:
     text = without_marks(text)
     if not any(mark in text for mark in "#%/"):
         return text
-    return _COMMENT.sub(
-        lambda found: "\n" * found[0].count("\n") if found["unclosed"] is None else found[0],
-        without_matlab_blocks(text),
-    )
+    text = without_matlab_blocks(text)
+    return _COMMENT.sub(lambda found: found[0] if found["unclosed"] else "\n" * found[0].count("\n"), text)
 
 
 def has_open_comment(text: str) -> bool:
@@ -73,7 +71,7 @@ def has_open_comment(text: str) -> bool:
     if not any(mark in text for mark in ("/*", "%{", "#{")):
         return False
     text = without_matlab_blocks(text)
-    return "{" in _MATLAB_BLOCK_MARK.findall(text) or any(c["unclosed"] is not None for c in _COMMENT.finditer(text))
+    return "{" in _MATLAB_BLOCK_MARK.findall(text) or any(found["unclosed"] for found in _COMMENT.finditer(text))
 
 
 def opens_brackets(text: str) -> bool:

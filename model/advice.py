@@ -22,10 +22,7 @@ def warn_if_unsuited(config: DecoderConfig, graph: TannerGraph) -> None:
     if best is config.traits:
         warn(f"{int((degrees == 0).sum()):,} variables are in no check, and are never corrected")
         return
-    warn(
-        f"{weak_variables(degrees)}, so {config.decoder} can add errors; --decoder {best.name} suits such graphs, "
-        "best with --auto"
-    )
+    warn(f"{weak_variables(degrees)}, so {config.decoder} can add errors; --decoder {best.name} or --auto suit them")
 
 
 def warn_if_status_is_blind(config: DecoderConfig, graph: TannerGraph) -> None:

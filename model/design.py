@@ -29,9 +29,8 @@ def load_design(
     if dropped := [name for name in _chosen(options) if name not in given]:
         changes = "".join(f", {name}={getattr(config, name)!r}" for name in given)
         warn(
-            f"a config replaces all of a manifest's options, so this drops its {', '.join(dropped)}. To keep them, "
-            "take "
-            f"`graph, stored = read_manifest({str(code)!r})` and pass `graph, dataclasses.replace(stored{changes})`"
+            f"a config replaces all a manifest's options, so this drops its {', '.join(dropped)}. To keep them, pass "
+            f"`graph, dataclasses.replace(stored{changes})`, with `graph, stored = read_manifest({str(code)!r})`"
         )
     return graph, config.for_graph(graph)
 

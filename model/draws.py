@@ -20,7 +20,5 @@ def flip_draws(config: DecoderConfig, graph: TannerGraph) -> tuple[DrawPlan, int
 
 
 def fault_setup(config: DecoderConfig, graph: TannerGraph) -> FaultSetup:
-    gates = config.lanes and config.lanes * fold(graph, config.lanes).ports
-    return FaultSetup(
-        graph, config.faults, config.injector, config.resolution, config.seed, config.traits.on_edges, gates
-    )
+    gates, on_edges = config.lanes and config.lanes * fold(graph, config.lanes).ports, config.traits.on_edges
+    return FaultSetup(graph, config.faults, config.injector, config.resolution, config.seed, on_edges, gates)

@@ -69,22 +69,13 @@ class SoftValues:
                 "value that favours neither bit, with --scale auto; for hard bits, drop --soft-bits"
             )
         elif config.soft:
-            size = float(_typical_sizes(values.reshape(1, -1))[0])
-            usual_step, chance = STEPS[config.soft_bits] or 1, math.exp(5 / math.sqrt(values.size))
-            if not _SMALLEST / chance <= size * usual_step / config.step <= _LARGEST * chance:
-                cure = (
-                    "drop --step" if self._scale == "auto" else f"give --scale auto, or --step {usual_step * size:.3g}"
-                )
-                warn(
-                    f"the values are typically {size:.3g} in size, and a step of {config.step:g} suits "
-                    f"{config.step / usual_step:.3g}; {cure}"
-                )
+            size, usual = float(_typical_sizes(values.reshape(1, -1))[0]), STEPS[config.soft_bits] or 1
+            suited, chance = config.step / usual, math.exp(5 / math.sqrt(values.size))
+            if not _SMALLEST / chance <= size / suited <= _LARGEST * chance:
+                cure = "drop --step" if self._scale == "auto" else f"give --scale auto or --step {usual * size:.3g}"
+                warn(f"the values' size is about {size:.3g}, but a step of {config.step:g} suits {suited:.3g}; {cure}")
             elif self._scale == "auto":
-                log.info(
-                    "the values are typically %.3g in size, so a quantizer of your own needs a step of %.3g",
-                    scale,
-                    config.step * scale,
-                )
+                log.info("note: a quantizer of your own needs a step of %.3g for these values", config.step * scale)
 
     def doubt_sign(self, failing: int, words: int, succeeds: Callable[[Values], bool]) -> None:
         """After a run. If most words failed, the first ones are tried with the other sign."""

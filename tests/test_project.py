@@ -33,7 +33,7 @@ def test_the_root_package_offers_every_public_name_lazily():
 
 def test_each_decoder_is_one_file_in_each_implementation():
     for folder in ("model", "hdl", "sim/engines"):
-        assert {traits.module for traits in DECODERS.values()} <= {
+        assert {name.replace("-", "_") for name in DECODERS} <= {
             path.stem for path in (ROOT / folder).glob("decoders/*.py")
         }
 
@@ -71,6 +71,7 @@ def test_the_manual_covers_every_option_register_and_column():
     [
         ("amaranth_design.py", "2 upsets leave 0 wrong bits"),
         ("burst_errors.py", "burst of 12 bits"),
+        ("paper_figure.py", "wrote majlogic-out/column.pdf"),
         ("sweep_and_plot.py", "wrote majlogic-out/sweep.png"),
         pytest.param("scrubbed_ram.py", "2 of 2 tests passed", marks=pytest.mark.icarus),
         pytest.param("own_cocotb_test.py", "1 of 1 tests passed", marks=pytest.mark.icarus),
@@ -79,6 +80,12 @@ def test_the_manual_covers_every_option_register_and_column():
 def test_the_examples_run(example, expected):
     result = subprocess.run([sys.executable, ROOT / "examples" / example], capture_output=True, text=True)
     assert result.returncode == 0 and expected in result.stdout, result.stderr
+
+
+def test_the_qam_example_beats_hard_input():
+    output = subprocess.check_output([sys.executable, ROOT / "examples" / "qam16.py"], text=True)
+    hard, soft = map(int, re.findall(r": (\d+) of", output))
+    assert hard > 4 * (soft + 2)
 
 
 def register_table() -> str:

@@ -169,9 +169,8 @@ def _rates(measurement: Measurement) -> Rows:
 
 def _floor_rows(point: Mapping[str, Any], own_p: float | None, rates: Rows) -> Rows:
     extra = {"engine": FLOOR, "approximate": ["fer"] if is_approximate(point["injector"]) else []}
-    return [
-        {**point, **extra, "order_matters": own_p is not None or point["order"] != "same", **rate} for rate in rates
-    ]
+    order_matters = own_p is not None or point["order"] != "same"
+    return [{**point, **extra, "order_matters": order_matters, **rate} for rate in rates]
 
 
 def _draw_floor(axes: Axes, rows: Rows, x: str, style: dict[str, Any]) -> None:

@@ -102,12 +102,9 @@ class Reading:
     def _doubt_shifts(self, blocks: Blocks, size: int) -> None:
         shifts = {shift for row in blocks for block in row for shift in block}
         highest = max(shifts, default=0)
-        # Two rows that share two shifts of 0 would close 4-cycles.
         zeros = [{j for j, block in enumerate(row) if block == (0,)} for row in blocks]
-        counts_from_one = highest == size or (
-            1 < highest < size and any(len(a & b) > 1 for a, b in combinations(zeros, 2))
-        )
-        if counts_from_one and any(zeros) and all(map(all, blocks)):
+        closes_cycles = 1 < highest < size and any(len(a & b) > 1 for a, b in combinations(zeros, 2))
+        if (highest == size or closes_cycles) and any(zeros) and all(map(all, blocks)):
             self.note(
                 "0 is read as a shift, but it may be the zero block, with shifts that count from 1; "
                 "if so, subtract 1 from every entry, so that -1 is the zero block"
@@ -129,10 +126,7 @@ class Reading:
             "if it is that of H transposed, give --orientation columns-first, which negates them"
         )
         if len(blocks[0]) == 2:
-            cure = (
-                "a line may be one block of two shifts; write such a block as 0&3, with a line for each block row. Or "
-                f"{cure}"
-            )
+            cure = f"a line may be one block of two shifts: write those as 0&3, a block row a line. Or {cure}"
         self.note(f"the table has more rows ({len(blocks)}) than columns ({len(blocks[0])}): {cure}")
 
     def choose(self, shapes: Mapping[str, tuple[int, ...]]) -> str:

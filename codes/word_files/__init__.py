@@ -73,8 +73,7 @@ def _checked_blocks(file: BufferedReader, size: int, source: WordFile) -> Iterat
             is_empty = False
             yield block
         if is_empty:
-            raise InputError(
-                "no words" + (f"; write a line of {source.bits} 0s and 1s for each" if source.is_lines else "")
-            )
+            cure = f"; write a line of {source.bits} 0s and 1s for each" if source.is_lines else ""
+            raise InputError(f"no words{cure}")
     except InputError as error:
         raise InputError(f"{error}{head.advice()}") from None

@@ -18,10 +18,8 @@ def _records(file: io.BufferedReader, source: WordFile, size: int) -> Iterator[t
     before = 0
     while data := file.read(size * source.words_in_block()):
         if len(data) % size:
-            raise InputError(
-                f"{before * size + len(data):,} bytes are no whole number of words of {size} bytes; check the code, "
-                "and the end of the file"
-            )
+            length = before * size + len(data)
+            raise InputError(f"{length:,} bytes are no whole number of words of {size} bytes; check the code and form")
         yield before, np.frombuffer(data, dtype=np.uint8).reshape(-1, size)
         before += len(data) // size
 
@@ -53,9 +51,7 @@ def raw_values(file: io.BufferedReader, source: WordFile) -> Iterator[Words]:
         values = records.view(kind)
         if np.isnan(values).any():
             word, variable = np.argwhere(np.isnan(values))[0]
-            raise InputError(
-                f"word {before + word + 1}, variable {variable} is NaN; give 0 for a value that is not known"
-            )
+            raise InputError(f"word {before + word + 1}, variable {variable} is NaN; give 0 for an unknown value")
         yield values.astype(np.float64)
 
 

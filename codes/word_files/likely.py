@@ -54,9 +54,7 @@ class Head:
         if source.is_assumed or max(map(len, self._cells)) >= source.n:
             if self._first_words("lines") is not None:
                 raise InputError(f"it holds only 0s and 1s; if they are a core's input{self.advice()}")
-            raise InputError(
-                "it holds only 0s and 1s, so these are hard bits, not real values; give --soft-bits 1 to decode them"
-            )
+            raise InputError("it holds only 0s and 1s: these are hard bits, not real values; give --soft-bits 1")
 
     def advice(self) -> str:
         """The end of an error message. It names a form only if the file reads well in it."""

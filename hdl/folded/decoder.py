@@ -114,9 +114,8 @@ class FoldedDecoder(wiring.Component):
         m.d.sync += half.eq(half ^ flow.done)
 
         def read(column: Value, sending: Value, enable: Value) -> Value:
-            return words.read(
-                Cat(half ^ sending, Mux(sending, column, index(flow.column[at.rotating - READING]))), enable
-            )
+            address = Mux(sending, column, index(flow.column[at.rotating - READING]))
+            return words.read(Cat(half ^ sending, address), enable)
 
         sender = Sender(m, self, self._traffic, read, start=flow.done, tag=status)
         changed = Mux(flow.loading[at.rotating], 0, sender.word) ^ registered(m, "rotating_changes", changes)

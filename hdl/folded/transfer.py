@@ -106,15 +106,10 @@ def receive(m: Module, core: Ports, traffic: Traffic, loading: Value, column: Va
         overlong.eq(too_long | (overlong & ~ends_overlong)),
         core.length_error.eq(too_short | ends_overlong),
     ]
-    bits = piece = regrouper.pieces_out.payload
+    bits = piece = named(m, "piece", regrouper.pieces_out.payload | Const(0, traffic.column_bits))
     for start, end, has_gap in _gaps(traffic.masks_in, column):
         bits = Mux(has_gap, Cat(piece[:start], Const(0, end - start), piece[start:]), bits)
-    return Loaded(
-        (bits | Const(0, traffic.column_bits))[: traffic.column_bits],
-        regrouper.pieces_out.valid,
-        regrouper.last_out,
-        dropped,
-    )
+    return Loaded(bits[: traffic.column_bits], regrouper.pieces_out.valid, regrouper.last_out, dropped)
 
 
 class Sender:

@@ -21,7 +21,7 @@ from ...hdl.output.manifest import read_manifest
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import overridden
 from ...model.options import MAX_WEIGHT
-from ...model.soft_defaults import trial_step
+from ...model.soft_defaults import level_weights, trial_step
 from ..counts import Counts
 from ..engines.task import Task
 
@@ -81,6 +81,13 @@ def _cached_choice(graph: TannerGraph, defaults: DecoderConfig) -> DecoderConfig
     return choice
 
 
+def _scaled(config: DecoderConfig, sign: int) -> list[int]:
+    """The next lighter or heavier weights that are in proportion to their levels. The lowest stays as it is."""
+    choices = [level_weights(scale / 10, config.soft_bits, config.step)[1:] for scale in range(10, 400)][::sign]
+    goal = sum(config.weights[1:]) * 1.15**sign
+    return [config.weights[0], *next((found for found in choices if sign * (sum(found) - goal) >= 0), choices[-1])]
+
+
 class _Contest:
     """The `_leader` keeps its place until a challenger clearly makes fewer errors."""
 
@@ -117,17 +124,16 @@ class _Contest:
         found = [(3, 2, 1, 1), (2, 1, 1, 1, 1)] if self._defaults.soft else [(3, 2, 1), (2, 2, 1, 1)]
         return [*found, (4, 2, 1), (5, 3, 1)] if self._degree >= 6 else found
 
-    def _with_weights(self, config: DecoderConfig, weights: Sequence[float]) -> DecoderConfig:
-        heaviest: float = MAX_WEIGHT
+    def _with_weights(self, config: DecoderConfig, weights: Sequence[int]) -> DecoderConfig:
+        heaviest = MAX_WEIGHT
         if config.soft_bits == 2:  # a top weight that the checks can hardly overrule has a floor, which no trial sees
             heaviest = min(max(int(2 * self._degree - 1.5 - config.window), 2), heaviest)
-        return replace(config, channel_weight=[min(max(round(weight), 0), heaviest) for weight in weights])
+        return replace(config, channel_weight=[min(max(weight, 0), heaviest) for weight in weights])
 
     def _other_weights(self) -> Iterator[DecoderConfig]:
         leader = self._leader
         for sign in (-1, 1):
-            scaled = [weight * 1.17**sign for weight in leader.weights]
-            yield self._with_weights(leader, scaled if leader.soft else [leader.channel_weight + sign])
+            yield self._with_weights(leader, _scaled(leader, sign) if leader.soft else [leader.channel_weight + sign])
 
     def _neighbours(self) -> Iterator[DecoderConfig]:
         leader = self._leader
@@ -162,24 +168,23 @@ class _Contest:
         return False
 
     def _find_channel(self) -> None:
-        """One on which the leader makes about _ERRORS errors. The FER of a longer code rises more steeply."""
+        """One on which the leader makes about _ERRORS errors. Longer codes and soft input have steeper curves."""
         for _ in range(4):
             if self._counts.frames:
                 lacking = _ERRORS / self._frames * self._counts.frames / max(self._counts.frame_errors, 0.5)
                 if 0.5 < lacking < 1.7:
                     return
-                self._p *= lacking ** (self._graph.n**-0.29)
+                self._p *= lacking ** (self._graph.n**-0.29 / (1.6 if self._defaults.soft else 1))
             self._p = float(f"{min(self._p, 0.4):.3g}")
             self._work += _COMPILING_SOFT_NOISE if self._defaults.soft else 0
             self._counts = self._measure(self._leader, 2 * _ERRORS)
 
     def _measure(self, config: DecoderConfig, max_errors: int) -> Counts:
-        from .trials import run_trial  # the kernel takes a second to load, which a cached choice is spared
+        from ..engines.fast import run_trial  # the kernel takes a second to load, which a cached choice is spared
 
         self._trials += 1
-        counts = run_trial(
-            Task(self._graph, config, "fast", "same", self._p, 0), self._trials, self._frames, max(max_errors, 1)
-        )
+        task = Task(self._graph, config, "fast", "same", self._p, 0)
+        counts = run_trial(task, self._trials, self._frames, max(max_errors, 1))
         # Loading a word costs some steps, and so do the lanes that wait for the last words.
         self._work += self._graph.edges * (counts.iterations + 4 * counts.frames + 800 * config.iterations)
         progress = {"transient": True, "done": min(self._work / _BUDGET, 1)}

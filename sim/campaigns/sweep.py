@@ -115,11 +115,8 @@ def ber(
 
 def _warn_of_added_errors(rows: list[MeasuredRates]) -> None:
     if worse := [row for row in rows if row["ber_low"] > row["p"]]:
-        row, others = worse[0], f", as at {len(worse) - 1} more points" if len(worse) > 1 else ""
-        warn(
-            f"{row['decoder']} adds errors: at p = {row['p']:g}, its BER of {row['ber']:.3g} is above the "
-            f"channel's{others}"
-        )
+        where = ", ".join(f"{p:g}" for p in sorted({row["p"] for row in worse})[:5])
+        warn(f"{worse[0]['decoder']} adds errors: at p = {where}, its BER is above the channel's")
 
 
 @contextmanager

@@ -23,6 +23,7 @@ from ...model.channel import error_probability, to_ebn0
 from ...model.config import DecoderConfig
 from ...model.design import load_design
 from ..counts import Counts
+from ..engines.fast import run_trial
 from ..engines.lanes import LANES
 from ..engines.task import Task
 from ..results import Tuning
@@ -30,7 +31,6 @@ from .auto import with_choice
 from .intervals import binomial_interval
 from .points import make_tasks
 from .settings import Settings, tuned_options
-from .trials import run_trial
 from .workers import Workers, fast_workers
 
 log = logging.getLogger(__name__)

@@ -1,4 +1,4 @@
-"""The fast engine: prepares a task for the bit-sliced kernel, and runs one batch of it."""
+"""The fast engine: prepares a task for the bit-sliced kernel, and runs a batch or a short trial of it."""
 
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
@@ -264,3 +264,14 @@ def run_batch(task: Task, batch: int, frames: int, *campaign: int) -> Counts:
     lanes.assign(frames)
     lanes.finish()
     return lanes.counts
+
+
+def run_trial(task: Task, number: int, frames: int, max_errors: int) -> Counts:
+    """Batches grow until the trial has its words, or has shown that the setting is poor."""
+    counts, batch = Counts(), 0
+    while counts.frames < frames and counts.frame_errors < max_errors:
+        enough = counts.frames * (max_errors + 10) // max(counts.frame_errors, 1) - counts.frames
+        size = min(max(min(7 * counts.frames, enough), LANES), task.batch_frames(64), frames - counts.frames)
+        counts += run_batch(task, batch, size, 1, number)
+        batch += 1
+    return counts

@@ -26,9 +26,8 @@ class Job:
     def save(self, work: Path) -> None:
         unit = self.unit
         (work / "core.json").write_text(manifest_text(unit.graph, unit.config))
-        (work / "job.json").write_text(
-            json.dumps([unit.encodes, unit.decodes, self.frames, self.replay, self.fixed_clocks])
-        )
+        facts = [unit.encodes, unit.decodes, self.frames, self.replay, self.fixed_clocks]
+        (work / "job.json").write_text(json.dumps(facts))
 
     @classmethod
     def load(cls) -> Job:

@@ -94,9 +94,7 @@ def verify(
                 built = simulators.build(simulator, verilog, design.top, design.ports, waves=waves)
                 work = make_directory(Path(folder, design.unit.role))
                 # A folded decoder of release 0.3.0 takes more clocks between words, and says so.
-                stated = re.search(
-                    rf"^// Module {design.top}:.*?^// Rate: +a word costs (\d+)", design.verilog, re.M | re.S
-                )
+                stated = re.search(rf"Module {design.top}:.*?a word costs (\d+)", design.verilog, re.DOTALL)
                 Job(design.unit, count, stored, int(stated[1]) if stated else None).save(work)
                 log.info("running the %s's regression on %s", design.unit.role, simulator)
                 simulators.run(simulator, built, design.top, f"{__package__}.{design.bench}", work, waves=waves)

@@ -29,7 +29,7 @@ def start():
         yield run
 
 
-def test_only_workers_with_the_same_source_are_trusted(cli, start):
+def test_only_workers_with_the_same_source_are_trusted_and_they_give_the_local_counts(cli, start):
     Path("none").mkdir()
     Path("none/majlogic.py").write_text("raise ModuleNotFoundError(name='majlogic')")
     start("scheduler", "--port", "0", "--scheduler-file", "s.json", path="none")
@@ -47,3 +47,10 @@ def test_only_workers_with_the_same_source_are_trusted(cli, start):
         worker.terminate()
         worker.wait()
     assert result.json[0]["bit_errors"] == cli(*SWEEP).json[0]["bit_errors"] > 0
+
+    start("worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", ".")
+    soft = "pg:2 --decoder gdbf --faults none --soft-bits 2 --ebn0 2 --max-frames 3000 --json".split()
+    (there,), (here,) = cli("ber", *soft, "--cluster", address).json, cli("ber", *soft).json
+    assert there["bit_errors"] == here["bit_errors"] > 0
+    there, here = cli("tune", *soft, "--cluster", address).json, cli("tune", *soft).json
+    assert there | {"seconds": 0} == here | {"seconds": 0} and here["frame_errors"] > 0

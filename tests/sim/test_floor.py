@@ -188,7 +188,14 @@ def test_a_plot_tells_lifts_apart_and_gives_a_decoder_one_colour(monkeypatch):
     for size in (5, 7):
         ber(load_code("base.txt", lift=size), p=0.05, max_frames=1000, output="r.csv")
     floor(load_code("base.txt", lift=7), p=0.05, max_frames=1000, output="f.jsonl")
-    monkeypatch.setattr("majlogic.cli.plots.curves.save", lambda figure, _: figure)
+    monkeypatch.setattr("majlogic.cli.plots.drawing.save", lambda figure, _: figure)
     legend = plot(["r.csv", "f.jsonl"], "a.png").axes[0].get_legend()
     labels, colours = [text.get_text() for text in legend.get_texts()], [h.get_color() for h in legend.get_lines()]
     assert "n = 20" in labels[0] and "n = 28" in labels[1] and colours[0] != colours[1] == colours[2]
+
+
+def test_it_says_where_ber_is_narrower_and_gives_the_command(cli):
+    result = cli(*"floor qc:3,24,64 --decoder gdbf --faults none -p 0.001 --max-frames 20000 --json".split()).json
+    (rate,), (row,) = result["rates"], cli(*shlex.split(result["ber"])[1:], "--json").json
+    assert row["frames"] == 20_000 and 2 * (row["fer_high"] - row["fer_low"]) < rate["fer_high"] - rate["fer_low"]
+    assert "ber" not in cli(*"floor pg:2 --faults none -p 1e-4 --max-frames 20000 --json".split()).json
