@@ -25,6 +25,7 @@ from majlogic.synth.proofs.counterexamples import read_counterexample, replay_go
 FIRST = ROOT / "tests" / "released" / "0.1.0"
 SECOND = FIRST.with_name("0.2.0")
 THIRD = FIRST.with_name("0.3.0")
+FOURTH = FIRST.with_name("0.4.0")
 CHANGES = FaultTable(kind="changes", probabilities=(0, 0.005, 0.002, 0.01), beyond=(0.004, 0.02))
 CORES = {
     "tabled": DecoderConfig(faults=CHANGES, pipeline=1, name="tabled"),
@@ -47,9 +48,22 @@ LONG_AND_SOFT_CORES = {
         decoder="gdbf", iterations=6, faults="none", soft_bits=2, channel_weight=(1, 3), window=1, lanes=3, name="both"
     ),
 }  # fmt: skip
+SHORTENED_CORES = {
+    "sector": DecoderConfig(
+        decoder="gdbf", iterations=6, lanes=4, encoder=True, deliver="message", packets="none", name="sector"
+    ),
+    "cut": DecoderConfig(
+        decoder="gdbf", iterations=6, soft_bits=2, channel_weight=(1, 3), window=0.5, lanes=6, name="cut"
+    ),
+}
 DESIGNS = [
     pytest.param(folder, config, id=name)
-    for folder, cores in ((FIRST, CORES), (SECOND, NEWER_CORES), (THIRD, LONG_AND_SOFT_CORES))
+    for folder, cores in (
+        (FIRST, CORES),
+        (SECOND, NEWER_CORES),
+        (THIRD, LONG_AND_SOFT_CORES),
+        (FOURTH, SHORTENED_CORES),
+    )
     for name, config in cores.items()
 ]
 
@@ -68,7 +82,7 @@ def interface():
     return found
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND, THIRD], ids=lambda folder: folder.name)
+@pytest.mark.parametrize("release", [FIRST, SECOND, THIRD, FOURTH], ids=lambda folder: folder.name)
 def test_names_parameters_and_flags_remain_in_their_order(release):
     today = interface()
     for name, released in json.loads((release / "interface.json").read_text()).items():
@@ -85,7 +99,8 @@ def test_fault_tables():
 @pytest.mark.parametrize(("release", "design"), DESIGNS)
 def test_a_manifest_gives_the_same_core(release, design):
     graph, config = read_manifest(file := release / f"{design.name}.json")
-    assert (graph.checks, config) == (load_code("eg:2").checks, design)
+    code = load_code("qc:3,6,12", message_bits=29) if release == FOURTH else load_code("eg:2")
+    assert (graph.checks, config) == (code.checks, design)
     stored, today = json.loads(file.read_text()), json.loads(manifest_text(graph, config))
     assert [key for key in stored if key != "options" and today[key] != stored[key]] == []
 
@@ -100,8 +115,9 @@ def test_todays_core_passes_the_released_bench(release, design):
     assert "PASS" in subprocess.check_output(["vvp", "bench"], text=True)
 
 
-def test_encoded_data_keeps_its_positions_and_its_codes():
-    for stored in json.loads((SECOND / "encoded.json").read_text())["codes"]:
+@pytest.mark.parametrize("release", [SECOND, FOURTH], ids=lambda folder: folder.name)
+def test_encoded_data_keeps_its_positions_and_its_codes(release):
+    for stored in json.loads((release / "encoded.json").read_text())["codes"]:
         graph = load_code(stored["code"], message_bits=stored["message_bits"])
         assert (graph.digest, info(graph)["message_positions"]) == (stored["sha256"], stored["message_positions"])
         assert to_text(encode(graph, list(map(int, stored["message"])))[0]) == stored["word"]
@@ -148,6 +164,13 @@ def test_soft_results_and_a_floor_file_with_eb_n0():
     config = DecoderConfig(decoder="bit-flip", faults="none")
     assert floor("eg:2", config, ebn0=6, max_frames=1, output="floor.jsonl")["frames"] == 130
     assert plot(["rates.csv", "floor.jsonl"], "both.svg", axis="ebn0").exists()
+
+
+def test_results_of_shortened_folded_cores():
+    shutil.copy(FOURTH / "results.csv", "rates.csv")
+    for name in SHORTENED_CORES:
+        ber(FOURTH / f"{name}.json", p=0.03, eps=0.01, max_frames=3000, output="rates.csv")
+    assert [(row["n"], row["frames"]) for row in read_results("rates.csv")] == [(29, 3000), (63, 3000)]
 
 
 def test_a_built_bitstream_is_still_recognised():
