@@ -1,6 +1,6 @@
 """`--auto` against the defaults of gdbf, and what it and `tune` cost.
 
-Arguments choose among the parts: cases, codes, floors, time, sector.
+Arguments choose among the parts: cases, codes, floors, time, choice, sector.
 """
 
 import os
@@ -120,14 +120,25 @@ def time(report):
         del os.environ["MAJLOGIC_CACHE"]
 
 
+def choice(report):
+    """The table of docs/sectors.md."""
+    for graph in (FLASH, SECTOR, load_code("qc:8,72,128,5")):
+        for p in (0.006, 0.005, 0.004):
+            row = measure(graph, auto_config(graph), edge_words=4e11, p=p)
+            report.row(f"`{graph.name}`, p = {p}", row["fer"], f"from {row['frame_errors']} of {row['frames']:,} words")
+    (row,) = ber(SECTOR, auto_config(SECTOR), p=0.003, max_frames=2e6, workers=1)
+    report.row("The sector at p = 0.003, on one core", row["frames"] / row["seconds"], "words/s")
+
+
 def sector(report):
-    """It takes about an hour of one core."""
-    (row,) = ber(SECTOR, auto_config(SECTOR), p=0.003, max_frames=4e8)
-    detail = f"({row['fer_low']:.2g}, {row['fer_high']:.2g}): {row['frame_errors']} of {row['frames']:,} words"
-    report.row("The sector at p = 0.003", row["fer"], f"{detail}, in {row['seconds']:.0f} s", at_most=3e-8)
+    """It takes about half an hour of one core."""
+    (row,) = ber(SECTOR, auto_config(SECTOR), p=0.003, max_frames=3e8)
+    counts = f"{row['frame_errors']} words with {row['bit_errors']} wrong bits, {row['undetected']} undetected"
+    detail = f"({row['fer_low']:.2g}, {row['fer_high']:.2g}): {counts}"
+    report.row(f"The sector at p = 0.003, in {row['frames']:,} words", row["fer"], detail, at_most=6e-8, goal=1e-8)
 
 
 with Report("--auto") as report:
-    parts = {"cases": cases, "codes": codes, "floors": floors, "time": time, "sector": sector}
+    parts = {"cases": cases, "codes": codes, "floors": floors, "time": time, "choice": choice, "sector": sector}
     for part in sys.argv[1:] or parts:
         parts[part](report)

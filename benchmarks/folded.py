@@ -73,6 +73,8 @@ def variants(report):
         other = synthesize(FLASH9K, auto_config(FLASH9K, lanes=64, **options), target="ecp5")
         ratio = f"times the plain core: {luts(other):,} {area(other)}"
         report.row(f"its decoder with {name}", luts(other) / luts(plain), ratio, at_most=guard, goal=goal)
+    sparse = synthesize("qc:8,72,128,5", auto_config("qc:8,72,128,5", lanes=64), target="ecp5")
+    report.row("`qc:8,72,128,5`, 64 lanes", luts(sparse), area(sparse), at_most=19_000)
     wifi = synthesize("wifi:648,1/2", auto_config("wifi:648,1/2", lanes=27), target="ecp5", p=0.003)
     report.row("`wifi:648,1/2`, 27 lanes", luts(wifi), area(wifi), at_most=5550, goal=6000)
     report.row("the same", wifi["typical"]["mean_clocks"], clocks(wifi["typical"]), at_most=142)

@@ -22,7 +22,8 @@ def warn_if_unsuited(config: DecoderConfig, graph: TannerGraph) -> None:
     if best is config.traits:
         warn(f"{int((degrees == 0).sum()):,} variables are in no check, and are never corrected")
         return
-    warn(f"{weak_variables(degrees)}, so {config.decoder} can add errors; --decoder {best.name} or --auto suit them")
+    cure = f"--decoder {best.name} suits such graphs, best with --auto"
+    warn(f"{weak_variables(degrees)}, so {config.decoder} can add errors; {cure}")
 
 
 def warn_if_status_is_blind(config: DecoderConfig, graph: TannerGraph) -> None:

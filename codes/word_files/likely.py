@@ -76,18 +76,18 @@ class Head:
     def _makes_sense(self, form: str) -> bool:
         """Whether a raw form gives words that are far nearer to codewords than chance would be."""
         source = self._source
-        if self._is_text or (words := self._first_words(form)) is None:
+        if (words := self._first_words(form)) is None:
             return False
         if source.graph is None:
-            return form == "packed" and source.bits % 8 > 0  # its padding is the only evidence
+            return form == "packed" and source.bits % 8 > 0 and not self._is_text  # its padding is the only evidence
         if form == "packed":
             bits = words[:64, source.soft_bits - 1 :: source.soft_bits] > 0
         else:
             # A byte has the same top bit whether it is signed or not, but only signed values gather round 0.
-            is_signed = form == "float32" or np.abs(words.astype(np.int8).astype(int)).mean() < 64
-            bits = words[:64] < (128 if form == "uint8" else 0)
-            if is_signed == (form == "uint8"):
+            size = np.abs(words.astype(np.int8).astype(int)).mean() if form != "float32" else 0
+            if size < 48 if form == "uint8" else size > 80:
                 return False
+            bits = words[:64] < (128 if form == "uint8" else 0)
         failing = source.graph.syndrome(bits.astype(np.uint8))
         return bool(0.02 < bits.mean() < 0.98 and failing.mean() < 0.5 - 2.5 / failing.size**0.5)
 

@@ -68,10 +68,12 @@ class Regrouper(wiring.Component):
         size_in = _follow(m, "in", [size // unit for size in self._sizes_in], take, self.last_in)
         size_out = _follow(m, "out", [size // unit for size in self._sizes_out], give, self.last_out)
 
+        # Only zeros follow the last piece in the buffer. But if that is empty, the one before may still be there.
+        cut_sizes = set(self._sizes_out[:-1] if self._sizes_out[-1] else self._sizes_out)
         left = named(m, "left", Mux(give, level - size_out, level)[: len(level)])
         m.d.comb += [
             sink.valid.eq(started & (level >= size_out)),
-            sink.payload.eq(_cut(buffer, size_out, set(self._sizes_out[:-1]), len(sink.payload), unit)),
+            sink.payload.eq(_cut(buffer, size_out, cut_sizes, len(sink.payload), unit)),
             source.ready.eq(~exhausted & (left < len(sink.payload) // unit)),
             self.first_in.eq(~started),
         ]

@@ -40,7 +40,7 @@ def written(words, form, msb_first=False):
         "llr": lines(1.5 - 4 * words.astype(float)),
         "npy": saved(np.save, words),
         "int8": (20 - 50 * words.astype(np.int8)).tobytes(),
-        "uint8": (200 - 150 * words).astype(np.uint8).tobytes(),
+        "uint8": (150 - 50 * words).astype(np.uint8).tobytes(),
         "float32": (1.3 - 4 * words.astype("<f4")).tobytes(),
     }
     return as_bytes(contents[form])

@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support import ICARUS, altered_copy, configs, quasi_cyclic_graphs, soft_configs
 
 import majlogic
 from majlogic import DecoderConfig, GoldenDecoder, InputError, ber, decode, generate, load_code, verify
 from majlogic.codes.circulants import circulant_size, divisors
+from majlogic.codes.constructions import lift
 from majlogic.codes.words import from_int, to_int
 from majlogic.hdl.axis import AxisCore
 from majlogic.hdl.timing import Work
@@ -46,29 +47,46 @@ def folded(draw, options=FOLDING):
     return graph, replace(config, lanes=lanes, deliver=deliver, **outside)
 
 
-def run_back_to_back(unit, words, threshold):
-    """In Amaranth's simulator: each word that comes out with its status, and the clock of each first beat in."""
+def run_core(unit, words, threshold, pauses=None):
+    """In Amaranth's simulator: each word that comes out with its status, and the clock of each first beat in.
+
+    With `pauses`, a random generator, both sides rest for up to a few words' time, and a stream has packets of three.
+    """
     core, beats_out, starts = AxisCore(unit), [], []
     beats = [
         to_int(part) for word in words for part in np.split(word, range(unit.input.width, len(word), unit.input.width))
     ]
+    packet = 3 if pauses and unit.config.packets == "stream" else 1
+    slowest = unit.timing.clocks(unit.timing.most_work) + 30
+
+    def is_active(longest):
+        while True:
+            yield from [True] * (pauses.integers(1, 9) if pauses else 1)
+            yield from [False] * (pauses.choice([0, 1, 2, longest], p=[0.3, 0.3, 0.25, 0.15]) if pauses else 0)
+
+    def ends_packet(count, side):
+        return count % (packet * side.beats) == 0 or count == len(words) * side.beats
 
     async def bench(ctx):
-        ctx.set(core.m_axis_tready, 1)
         ctx.set(core.aresetn, 1)
         if "fault_threshold" in unit.ports:
             ctx.set(core.fault_threshold, threshold)
-        sent = 0
-        for clock in range(len(words) * (unit.timing.clocks(unit.timing.most_work) + 30)):
-            ctx.set(core.s_axis_tvalid, sent < len(beats))
+        sent, valid = 0, False
+        for clock, offers, ready in zip(
+            range(99 * len(words) * slowest), is_active(9), is_active(slowest), strict=False
+        ):
+            valid = sent < len(beats) and (valid or offers)
+            ctx.set(core.m_axis_tready, ready)
+            ctx.set(core.s_axis_tvalid, valid)
             ctx.set(core.s_axis_tdata, beats[sent % len(beats)])
             if "s_axis_tlast" in unit.ports:
-                ctx.set(core.s_axis_tlast, (sent + 1) % unit.input.beats == 0)
-            if sent < len(beats) and ctx.get(core.s_axis_tready):
+                ctx.set(core.s_axis_tlast, ends_packet(sent + 1, unit.input))
+            if valid and ctx.get(core.s_axis_tready):
                 starts.extend([clock] * (sent % unit.input.beats == 0))
-                sent += 1
-            if ctx.get(core.m_axis_tvalid):
+                sent, valid = sent + 1, False
+            if ready and ctx.get(core.m_axis_tvalid):
                 beats_out.append((ctx.get(core.m_axis_tdata), ctx.get(core.m_axis_tuser) if unit.status else 0))
+                assert ctx.get(core.m_axis_tlast) == ends_packet(len(beats_out), unit.output)
             if len(beats_out) == len(words) * unit.output.beats:
                 break
             ctx.set(core.aclk, 1)
@@ -79,28 +97,32 @@ def run_back_to_back(unit, words, threshold):
     simulator.run()
     bits = np.concatenate([from_int(data, unit.output.width) for data, _ in beats_out]).reshape(len(words), -1)
     assert not bits[:, unit.output.bits :].any()
-    return bits[:, : unit.output.bits].tolist(), [user for _, user in beats_out[:: unit.output.beats]], starts
+    return bits[:, : unit.output.bits].tolist(), [user for _, user in beats_out], starts
 
 
-def check_unit(unit, words, expected, threshold=0):
-    bits, status, starts = run_back_to_back(unit, words, threshold)
+def check_unit(unit, words, expected, threshold=0, pauses=None):
+    bits, status, starts = run_core(unit, words, threshold, pauses)
     assert bits == [result.word.tolist() for result in expected]
-    assert status == [status_bits(result, unit.config) * bool(unit.status) for result in expected]
-    assert np.diff(starts).tolist() == [unit.timing.clocks(Work(r.iterations, r.visits)) for r in expected[:-1]]
+    own_status = [status_bits(result, unit.config) if unit.status else 0 for result in expected]
+    assert status == np.repeat(own_status, unit.output.beats).tolist()
+    if not pauses:
+        assert np.diff(starts).tolist() == [unit.timing.clocks(Work(r.iterations, r.visits)) for r in expected[:-1]]
 
 
-@settings(max_examples=40)
+@pytest.mark.parametrize("stalled", [False, True], ids=["in its clocks", "however long it is stalled"])
+@settings(max_examples=25)
 @given(folded(FOLDING | soft_configs()))
-def test_any_folded_decoder_gives_the_golden_models_words_in_its_clocks(design):
-    graph, config = design
-    words = noisy_words(graph, config, "random", 7, np.random.default_rng(0))
+def test_any_folded_decoder_gives_the_golden_models_words(stalled, design):
+    (graph, config), rng = design, np.random.default_rng(0)
+    words = noisy_words(graph, config, "random", 7, rng)
     golden, threshold = GoldenDecoder(graph, config), 9000 * config.faulty
     expected = [golden.decode(as_golden_input(word, config), threshold=threshold) for word in words]
-    check_unit(Unit(graph, config), words, expected, threshold)
+    check_unit(Unit(graph, config), words, expected, threshold, rng if stalled else None)
 
 
 @settings(max_examples=25)
 @given(folded(st.just(DecoderConfig(encoder=True))).filter(lambda design: design[0].k))
+@example((lift([[[3], [0]]], 8), DecoderConfig(encoder=True, lanes=8)))  # all parity bits in one column
 def test_any_folded_encoder_gives_the_released_codewords(design):
     graph, config = design
     messages = np.random.default_rng(0).integers(0, 2, (4, graph.k))

@@ -135,7 +135,7 @@ def test_planted_faults_are_caught(fault):
     [
         (GDBF, "logic/ranking", "for value in others:", "for value in others[:-4]:"),
         (GDBF, "hdl/decoders/gdbf", "top_degree + 1 - len(group.disagreeing)", "1"),
-        (GDBF, "hdl/datapath", "Mux(self.clear, 0, register)", "register"),
+        (GDBF, "hdl/parallel/datapath", "Mux(self.step, value, 0)", "Mux(self.step, value, register)"),
         (GALLAGER, "hdl/decoders/gallager_b", " if bit is not own", ""),
     ],
     ids=["a wrong maximum", "no - γ", "an age that outlives its word", "a message that includes its own edge"],

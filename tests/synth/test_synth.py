@@ -119,8 +119,9 @@ def test_a_missing_programmer_is_named_with_its_own_cure(monkeypatch):
         load_bitstream(find_board("supercon19badge"), Path.cwd(), "top", "top.bit")
 
 
-def test_the_ecp5_chart_counts_the_luts_in_carry_cells():
-    report = {"code": "a", "target": "ecp5", "luts": 1000, "carries": 117, "flip_flops": 5, "fmax_mhz": None}
+def test_the_ecp5_chart_counts_the_luts_in_carry_cells_and_ram():
+    report = {"code": "a", "target": "ecp5", "luts": 994, "ram_luts": 6, "carries": 117, "flip_flops": 5}
+    report["fmax_mhz"] = None
     assert "1,234" in plot_comparison([report], Path("chart.svg")).read_text()
 
 
