@@ -12,7 +12,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|DIV/0!|[A-Z]{3,7}!)")
 _COMMENT = re.compile(
     rf"(?<![^\s{{,;])/\*(?s:.*?\*/|(?P<unclosed>.+))|(?:(?!{_SPREADSHEET_ERROR.pattern})#|//|(?<![\d.])%).*"
 )
-_MATLAB_BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
+_MATLAB_BLOCK_MARK = re.compile(r"^[ \t]*%([{}])[ \t]*$", re.MULTILINE)
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # Markdown's
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
@@ -68,7 +68,7 @@ def strip_comments(text: str) -> str:
 
 def has_open_comment(text: str) -> bool:
     """Whether a block comment begins in the text, and does not end there."""
-    if not any(mark in text for mark in ("/*", "%{", "#{")):
+    if "/*" not in text and "%{" not in text:
         return False
     text = without_matlab_blocks(text)
     return "{" in _MATLAB_BLOCK_MARK.findall(text) or any(found["unclosed"] for found in _COMMENT.finditer(text))

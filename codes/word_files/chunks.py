@@ -60,7 +60,8 @@ def without_coe_keywords(chunk: Chunk, radix: int) -> Chunk:
 
 def drop_titles(lines: list[Line], count: int, source: WordFile) -> list[Line]:
     """Without the first `count` lines, unless one of them may hold a word too."""
-    digits = f"[0-9a-f]{{{source.hex_digits},}}" if source.format == "hex" else f"[01]{{{source.bits},}}"
+    fewest = source.hex_digits - source.hex_digits // 8  # a number may lack its leading zeros
+    digits = f"[0-9a-f]{{{fewest},}}" if source.format == "hex" else f"[01]{{{source.bits},}}"
     # A word of very few digits is evidence only after a label.
     word = re.compile(rf"{'[=:] ?' if source.bits < 12 else '(?<![0-9a-z])'}(0x|\d*'?[bh])?{digits}\b", re.IGNORECASE)
     for number, cells in lines[:count]:
