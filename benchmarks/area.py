@@ -9,11 +9,11 @@ with Report("Area and speed") as report:
     report.row("no faults, iCE40", plain["luts"], "LUT4", at_most=1080, goal=1100)
 
     shared = synthesize("pg:3", DecoderConfig(injector="per-check"))
-    report.row("`gos`, `per-check`, R = 16, iCE40", shared["luts"], "LUT4", at_most=4750, goal=5000)
+    report.row("`gos`, `per-check`, R = 16, iCE40", shared["luts"], "LUT4", at_most=4300, goal=5000)
     report.row("the same", shared["flip_flops"], "flip-flops", at_most=1520, goal=2500)
 
     own = synthesize("pg:3")
-    report.row("`gos`, `per-gate`, R = 16, iCE40", own["luts"], "LUT4", at_most=19_000, goal=22_000)
+    report.row("`gos`, `per-gate`, R = 16, iCE40", own["luts"], "LUT4", at_most=13_600, goal=22_000)
     report.row("the same", own["flip_flops"], "flip-flops", at_most=11_000)
 
     for stages, guard, goal in ((0, 115, None), (3, 195, 200)):

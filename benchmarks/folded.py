@@ -13,13 +13,13 @@ from majlogic import auto_config, load_code, synthesize, verify
 FLASH9K, FLASH36K = EXAMPLES / "flash9k.qc", EXAMPLES / "flash36k.qc"
 DEVICE_LUTS, DEVICE_BLOCKS = 83_640, 208
 # For each number of lanes, the guard and the goal for the LUTs, for the clocks a word, and for the Mbit/s of code bits.
-# With 256 lanes the rotators congest the router, so that core is only mapped.
+# From 128 lanes on the rotators congest the router, so those cores are only mapped.
 LANES = {
-    "16": ((9999, None), (4800, None), (100, None)),
-    "32": ((9999, None), (2520, None), (90, None)),
-    "64": ((7500, 7500), (930, 930), (1000, 1000)),
-    "128": ((19_400, None), (750, None), (98, None)),
-    "256": ((29_000, None), (450, None), None),
+    "16": ((4600, None), (3400, None), (285, None)),
+    "32": ((6200, None), (1780, None), (525, None)),
+    "64": ((7300, 7500), (930, 930), (1000, 1000)),
+    "128": ((12_400, None), (530, None), None),
+    "256": ((19_700, None), (325, None), None),
 }
 PARTS = sys.argv[1:] or [*LANES, "sector", "variants", "long"]
 
@@ -58,7 +58,7 @@ def sector(report):
     unit = f"MHz, {typical['bits_per_second'] / 1e6:,.0f} Mbit/s of data, a latency of {core['latency']:,} at worst"
     report.row("the same", core["fmax_mhz"], unit, at_least=95, goal=95)
     unit = f"{area(encoder)}, {encoder['clocks']:,} clocks a word, {encoder['fmax_mhz']} MHz"
-    report.row("its encoder", luts(encoder), unit, at_most=19_000)
+    report.row("its encoder", luts(encoder), unit, at_most=7700)
 
 
 def variants(report):
@@ -74,10 +74,10 @@ def variants(report):
         ratio = f"times the plain core: {luts(other):,} {area(other)}"
         report.row(f"its decoder with {name}", luts(other) / luts(plain), ratio, at_most=guard, goal=goal)
     sparse = synthesize("qc:8,72,128,5", auto_config("qc:8,72,128,5", lanes=64), target="ecp5")
-    report.row("`qc:8,72,128,5`, 64 lanes", luts(sparse), area(sparse), at_most=19_000)
+    report.row("`qc:8,72,128,5`, 64 lanes", luts(sparse), area(sparse), at_most=11_600)
     wifi = synthesize("wifi:648,1/2", auto_config("wifi:648,1/2", lanes=27), target="ecp5", p=0.003)
-    report.row("`wifi:648,1/2`, 27 lanes", luts(wifi), area(wifi), at_most=5550, goal=6000)
-    report.row("the same", wifi["typical"]["mean_clocks"], clocks(wifi["typical"]), at_most=142)
+    report.row("`wifi:648,1/2`, 27 lanes", luts(wifi), area(wifi), at_most=6200, goal=6000)
+    report.row("the same", wifi["typical"]["mean_clocks"], clocks(wifi["typical"]), at_most=102)
 
 
 def long_codes(report):
@@ -93,9 +93,9 @@ def long_codes(report):
         seconds, megabytes = measure_command("generate", "qc:8,128,1024,4", *options, "-o", folder)
         report.row("`qc:8,128,1024,4`, n = 131,072: `generate`", seconds, f"s, {megabytes:.0f} MB", at_most=16)
     mapped = synthesize(FLASH36K, config, target="ecp5", p=0.003)
-    report.row("`flash36k.qc`, 128 lanes", luts(mapped), area(mapped), at_most=31_000, goal=DEVICE_LUTS)
+    report.row("`flash36k.qc`, 128 lanes", luts(mapped), area(mapped), at_most=33_500, goal=DEVICE_LUTS)
     report.row("the same", mapped["blocks"], "RAM blocks", at_most=45, goal=DEVICE_BLOCKS)
-    report.row("the same", mapped["typical"]["mean_clocks"], clocks(mapped["typical"]), at_most=4250, goal=4500)
+    report.row("the same", mapped["typical"]["mean_clocks"], clocks(mapped["typical"]), at_most=3150, goal=4500)
 
 
 with Report("Folded cores") as report:

@@ -49,7 +49,7 @@ def scale(report):
     """BPSK's LLRs with `scale="auto"`, against the same values at their right size."""
     graph, rng = load_code("wifi:1944,5/6"), np.random.default_rng(0)
     sent = graph.encoder.random_codewords(20_000, rng)
-    for bits, decibels in ((2, 4.6), (4, 4.2)):
+    for bits, decibels in ((2, 4.1), (4, 3.7)):
         config, variance = auto_config(graph, soft_bits=bits), 0.6 / 10 ** (decibels / 10)
         values = 1 - 2.0 * sent + rng.normal(0, variance**0.5, sent.shape)
         right = (decode_array(graph, values, config).words != sent).any(axis=1)
@@ -83,9 +83,9 @@ def picture(report):
             for bits, ebn0 in ((1, "5:0.2:6.6"), (2, "3.9:0.2:5.3"), (4, "3.5:0.2:4.9")):
                 limits = {"max_frames": 10**9 // code.n, "max_errors": 100, "target_fer": 3e-4}
                 ber(code, auto_config(code, soft_bits=bits), ebn0=ebn0, output=f"{folder}/rates.csv", **limits)
-        report.row(
-            "docs/soft.png, drawn again", str(plot(f"{folder}/rates.csv", "majlogic-out/soft.png", metric="fer"))
-        )
+        labels = [f"{code}, {bits}" for code in ("flash9k.qc", "802.3an") for bits in ("hard", "2 bits", "4 bits")]
+        image = plot(f"{folder}/rates.csv", "majlogic-out/soft.png", metric="fer", title="gdbf --auto", labels=labels)
+        report.row("docs/soft.png, drawn again", str(image))
 
 
 def tuning(report):

@@ -81,13 +81,6 @@ def _cached_choice(graph: TannerGraph, defaults: DecoderConfig) -> DecoderConfig
     return choice
 
 
-def _scaled(config: DecoderConfig, sign: int) -> list[int]:
-    """The next lighter or heavier weights that are in proportion to their levels. The lowest stays as it is."""
-    choices = [level_weights(scale / 10, config.soft_bits, config.step)[1:] for scale in range(10, 400)][::sign]
-    goal = sum(config.weights[1:]) * 1.15**sign
-    return [config.weights[0], *next((found for found in choices if sign * (sum(found) - goal) >= 0), choices[-1])]
-
-
 class _Contest:
     """The `_leader` keeps its place until a challenger clearly makes fewer errors."""
 
@@ -125,15 +118,22 @@ class _Contest:
         return [*found, (4, 2, 1), (5, 3, 1)] if self._degree >= 6 else found
 
     def _with_weights(self, config: DecoderConfig, weights: Sequence[int]) -> DecoderConfig:
-        heaviest = MAX_WEIGHT
-        if config.soft_bits == 2:  # a top weight that the checks can hardly overrule has a floor, which no trial sees
-            heaviest = min(max(int(2 * self._degree - 1.5 - config.window), 2), heaviest)
+        """A soft weight that all its checks can hardly overrule has a floor, which no trial sees. So it is capped."""
+        overruled = 2 * self._degree - config.window - (1.5 if config.soft_bits == 2 else 0)
+        heaviest = min(max(int(overruled), 2), MAX_WEIGHT) if config.soft else MAX_WEIGHT
         return replace(config, channel_weight=[min(max(weight, 0), heaviest) for weight in weights])
 
     def _other_weights(self) -> Iterator[DecoderConfig]:
+        """The next lighter and heavier ones. Soft ones are in proportion to their levels, but the lowest stays."""
         leader = self._leader
-        for sign in (-1, 1):
-            yield self._with_weights(leader, _scaled(leader, sign) if leader.soft else [leader.channel_weight + sign])
+        if not leader.soft:
+            yield from (self._with_weights(leader, [leader.channel_weight + sign]) for sign in (-1, 1))
+            return
+        scaled = dict.fromkeys(level_weights(scale / 10, leader.soft_bits, leader.step)[1:] for scale in range(10, 400))
+        choices = [self._with_weights(leader, [leader.weights[0], *weights]) for weights in scaled]
+        total = sum(leader.weights[1:])
+        yield from [config for config in choices if sum(config.weights[1:]) <= total / 1.15][-1:]
+        yield from [config for config in choices if sum(config.weights[1:]) >= total * 1.15][:1]
 
     def _neighbours(self) -> Iterator[DecoderConfig]:
         leader = self._leader

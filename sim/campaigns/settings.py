@@ -1,10 +1,12 @@
-"""The settings of gdbf that `tune` tries: small changes to good ones."""
+"""The settings of gdbf that `tune` tries: random ones, and small changes to good ones."""
 
 from dataclasses import replace
 from random import Random
 
+from ...codes.graph import TannerGraph
 from ...model.config import DecoderConfig
 from ...model.options import FLIP_BITS, MAX_WEIGHT, MAX_WINDOW
+from ...model.soft_defaults import STEPS, level_weights, weight_scale
 
 _LONGEST_MOMENTUM = 8
 
@@ -14,10 +16,10 @@ def tuned_options(config: DecoderConfig) -> list[str]:
 
 
 class Settings:
-    """`rng` makes every choice. Only with `any_step` does the step change, which compiles the channel anew."""
+    """All are `config` but for the tuned options. `rng` makes every choice."""
 
-    def __init__(self, rng: Random, *, any_step: bool) -> None:
-        self._rng, self._last_soft_move = rng, 20 if any_step else 17
+    def __init__(self, graph: TannerGraph, config: DecoderConfig, rng: Random) -> None:
+        self._graph, self._config, self._rng = graph, config, rng
 
     def _between(self, low: int, high: int) -> int:
         return low + int(self._rng.random() * (high - low + 1))
@@ -26,11 +28,25 @@ class Settings:
         """From 1 / most to most."""
         return float(most ** (2 * self._rng.random() - 1))
 
-    def near(self, config: DecoderConfig) -> DecoderConfig:
+    def any(self) -> DecoderConfig:
+        reach = min(2 * round(self._graph.edges / self._graph.n), MAX_WEIGHT) or 1
+        top = self._between(1, reach)
+        momentum = sorted((self._between(1, top) for _ in range(self._between(0, 5))), reverse=True)
+        weight, flip_steps = self._between(0, reach // 2 + 1), self._between(20, 2**FLIP_BITS)
+        if not self._config.soft:
+            return _with(self._config, [weight], momentum, flip_steps)
+        step = round((STEPS[self._config.soft_bits] or 1) * self._factor(1.6), 3)
+        weights = level_weights(weight_scale(self._graph) * self._factor(1.4), self._config.soft_bits, step)
+        config = replace(self._config, step=step, window=self._between(0, max(weights)) / 2)
+        return _with(config, list(weights), momentum, flip_steps)
+
+    def near(self, config: DecoderConfig, *, any_step: bool) -> DecoderConfig:
+        """Only with `any_step` may the step change, for which the channel is compiled anew."""
+        last_move = (20 if any_step else 17) if config.soft else 9
         weights, momentum = list(config.weights), list(config.penalties[:-1])
         flip_steps = round(config.flip_probability * 2**FLIP_BITS)
         for _ in range(1 + int(3 * self._rng.random() ** 2)):
-            move, sign = self._between(0, self._last_soft_move if config.soft else 9), 2 * self._between(0, 1) - 1
+            move, sign = self._between(0, last_move), 2 * self._between(0, 1) - 1
             age = self._between(0, max(len(momentum) - 1, 0))
             if move == 0:
                 weights = [weight + sign for weight in weights]

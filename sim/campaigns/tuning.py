@@ -60,7 +60,7 @@ class _Search:
     def __init__(self, task: Task, pool: Workers, budget: int) -> None:
         self._task, self._pool, self._budget = task, pool, budget
         self._rng, self._trials = Random(task.config.seed), 0
-        self._settings = Settings(self._rng, any_step=budget >= _SMALL_BUDGET)
+        self.settings = Settings(task.graph, task.config, self._rng)
         self.spent, self.p, self.tried = 0, task.p, set[DecoderConfig]()
 
     def run(self, configs: list[DecoderConfig], p: float, frames: int, max_errors: int) -> list[Counts]:
@@ -105,7 +105,7 @@ class _Search:
             else:
                 room = min(max(8 + end // _WORDS_A_SETTING - len(self.tried), 0), 10)
                 parents = (leaders[int(min(len(leaders), 6) * self._rng.random() ** 2)] for _ in range(60))
-                variants = map(self._settings.near, parents)
+                variants = (self.settings.near(parent, any_step=self._budget >= _SMALL_BUDGET) for parent in parents)
                 entrants += [config for config in dict.fromkeys(variants) if config not in seen][:room]
         return leaders
 
@@ -177,6 +177,8 @@ def tune(
     auto = with_choice(graph, task.config)
     with fast_workers(task, workers, cluster) as pool:
         search, leaders = _Search(task, pool, max_frames), [auto, task.config, default]
+        if max_frames >= _SMALL_BUDGET:
+            leaders += [search.settings.any() for _ in range(min(max_frames // 600_000, 60))]
         for stage in _SMALL_STAGES if max_frames < _SMALL_BUDGET else _SOFT_STAGES if config.soft else _STAGES:
             leaders = [*search.stage(list(dict.fromkeys(leaders)), stage)[:10], auto, default]
         fresh, finalists = {}, list(dict.fromkeys([default, auto, leaders[0]]))
