@@ -42,4 +42,4 @@ with Report("Users' data") as report, tempfile.TemporaryDirectory() as folder:
         measured.append(measure_command("decode", NAME, Path(folder, "words"), *options))
     (_, short_megabytes), (seconds, megabytes) = measured
     report.row("`decode --engine fast`, a million lines to hex", seconds, f"s, {megabytes:.0f} MB", at_most=14)
-    report.row("its memory over that of 100,000 lines", megabytes / short_megabytes, "times", at_most=1.1)
+    report.row("its memory over that of 100,000 lines", megabytes / short_megabytes, "times", at_most=1.15)

@@ -38,7 +38,7 @@ log = logging.getLogger(__name__)
 _GDBF = DecoderConfig(decoder="gdbf")
 _MIN_FRAMES = 1000
 _SMALL_BUDGET = 2_000_000
-_WORDS_A_SETTING = 15_000  # compiling a setting takes about as long as so many words of a short code
+_WORDS_A_SETTING = 25_000  # compiling a setting takes about as long as so many words of a short code
 _P_STEP = 1.05
 
 
@@ -103,7 +103,7 @@ class _Search:
             if self.spent > closing:
                 entrants = list(dict.fromkeys([*entrants, *leaders[:4]]))
             else:
-                room = min(max(8 + end // _WORDS_A_SETTING - len(self.tried), 0), 10)
+                room = min(max(8 + self._budget // _WORDS_A_SETTING - len(self.tried), 0), 10)
                 parents = (leaders[int(min(len(leaders), 6) * self._rng.random() ** 2)] for _ in range(60))
                 variants = (self.settings.near(parent, any_step=self._budget >= _SMALL_BUDGET) for parent in parents)
                 entrants += [config for config in dict.fromkeys(variants) if config not in seen][:room]
