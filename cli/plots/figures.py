@@ -1,13 +1,14 @@
 """`figures`: the paper's plots with the corrections beside them, and the measured ones."""
 
 import logging
+import warnings
 from pathlib import Path
 
 import numpy as np
 
 from ...analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
 from ...codes import load_code
-from ...errors import check_choice, check_integer
+from ...errors import MajlogicWarning, check_choice, check_integer
 from ...files import PathLike, make_directory
 from . import measurements
 from .drawing import COLOURS, IMAGE_FORMATS, P_LABEL, Figure, column, key, new_figure, save, set_log_x
@@ -123,5 +124,6 @@ def figures(output: PathLike, *, image_format: str = "png", max_frames: int = 10
     paths = []
     for name, draw in drawings.items():
         log.info("drawing %s", name)
-        paths.append(save(draw(), Path(output, f"{name}.{image_format}")))
+        with warnings.catch_warnings(action="ignore", category=MajlogicWarning):  # some show poor decoders on purpose
+            paths.append(save(draw(), Path(output, f"{name}.{image_format}")))
     return paths

@@ -1,13 +1,11 @@
 """The pictures of `figures` that are measured as they are drawn. `max_frames` limits each point."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from ...analysis import analyze
 from ...codes import load_code
-from ...errors import MajlogicWarning
 from ...model.config import DecoderConfig
 from ...model.traits import DECODERS
 from ...sim.campaigns.sweep import ber
@@ -62,8 +60,7 @@ def decoders(max_frames: int) -> Figure:
     for axes, (title, (graph, lowest)) in zip(panels, codes.items(), strict=True):
         points = np.geomspace(lowest, 0.064, 16).tolist()
         for (_, config), colour, marker in styles:
-            with warnings.catch_warnings(action="ignore", category=MajlogicWarning):  # some suit the code badly
-                rows = ber(graph, config, p=points, order="same", **limits)
+            rows = ber(graph, config, p=points, order="same", **limits)
             draw_curve(axes, rows, "p", "fer", color=colour, marker=marker)
         set_log_x(axes, points)
         axes.set(yscale="log", xlabel=P_LABEL, ylabel="frame error rate", title=f"{title} code, without gate faults")
