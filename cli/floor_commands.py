@@ -25,8 +25,10 @@ def run_floor(args: Namespace) -> Outcome:
     parts[-1] += "".join(f"\n{_why_wide(row, result)}" for row in result["rates"] if _is_wide(row))
     frames = max(args.max_frames // len(result["rates"]), 1)
     if easier := [f"{row['p']:.10g}" for row in result["rates"] if _suits_ber(row, frames)]:
-        faults = [f"--eps={args.eps}", f"--order={args.order}"] if args.eps else [f"--order={args.order}"]
-        result["ber"] = same_design(args, "ber", "-p", ",".join(easier), f"--max-frames={frames}", *faults)
+        eps = [f"--eps={args.eps}"] if args.eps else []
+        result["ber"] = same_design(
+            args, "ber", "-p", ",".join(easier), f"--max-frames={frames}", *eps, f"--order={args.order}"
+        )
         parts[-1] += f"\nOn the same budget, `ber` gives a far narrower interval: {result['ber']}"
     if sets := result["trapping_sets"]:
         rows = [[f"({s['a']}, {s['b']})", s["count"], " ".join(map(str, s["patterns"][0]))] for s in sets]

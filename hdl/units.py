@@ -101,7 +101,9 @@ class Unit:
             ports[f"{side}_axis_tdata"] = flow(width)
             ports[f"{side}_axis_tvalid"] = flow(1)
             ports[f"{side}_axis_tready"] = flow.flip()(1)
-            if {"word": config.beat_width, "stream": True, "none": side == "m"}[config.packets]:
+            has_packets = config.beat_width or config.packets == "stream"
+            has_last = side == "m" if config.packets == "none" else has_packets
+            if has_last:
                 ports[f"{side}_axis_tlast"] = flow(1)
         if self.status:
             ports["m_axis_tuser"] = Out(sum(self.status.values()))

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from amaranth import Cat, Const, Module, Mux
 from amaranth.hdl import Value
 
+from ..codes.words import to_int
 from .planes import named
 
 _LONGEST_TRUTH_TABLE = 1024  # simulators limit the length of a token
@@ -81,7 +82,7 @@ def table_entry(table: Sequence[int], index: Value, width: int) -> Value:
     digits = []
     for i in range(width):
         bits = [entry >> i & 1 for entry in table]
-        truth = Const(sum(bit << place for place, bit in enumerate(bits)), len(bits))
+        truth = Const(to_int(bits), len(bits))
         digits.append(truth.bit_select(index, 1) if len(set(bits)) > 1 else Const(bits[0], 1))
     return Cat(digits)
 

@@ -11,7 +11,7 @@ from ..errors import InputError, check_type, warn
 from .config import DEFAULT, DecoderConfig
 from .traits import DECODERS, DECODING_OPTIONS
 
-_BY_LEVEL = ("channel_weight", "window", "step")  # their values suit one number of soft bits
+BY_LEVEL = ("channel_weight", "window", "step")  # their values suit one number of soft bits
 
 
 def load_design(
@@ -36,7 +36,7 @@ def load_design(
 
 
 def _chosen(options: dict[str, object]) -> list[str]:
-    """The options that differ from their defaults. Those that follow from another option are left out."""
+    """The options that differ from their defaults."""
     try:
         config = DecoderConfig.from_dict(options)
     except (InputError, TypeError):  # a manifest that serves only as a code
@@ -52,8 +52,8 @@ def overridden(config: DecoderConfig, given: Mapping[str, object]) -> DecoderCon
     if (other := DECODERS.get(str(given.get("decoder")))) and other.name != config.decoder:
         # Another decoder keeps the decoding options that it takes and that were chosen.
         taken = [name for name in other.options + other.ignored if getattr(config, name) != config.default(name)]
-        defaults = DEFAULT.to_dict() | dict.fromkeys(("iterations", *_BY_LEVEL))
+        defaults = DEFAULT.to_dict() | dict.fromkeys(("iterations", *BY_LEVEL))
         usual = {name: defaults[name] for name in DECODING_OPTIONS if name not in taken}
     if given.get("soft_bits", config.soft_bits) != config.soft_bits:
-        usual |= dict.fromkeys(_BY_LEVEL)
+        usual |= dict.fromkeys(BY_LEVEL)
     return replace(config, **{**usual, **given})

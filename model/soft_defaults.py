@@ -34,7 +34,7 @@ def level_weights(scale: float, soft_bits: int, step: float) -> tuple[int, ...]:
     return tuple(weights)
 
 
-def trial_step(soft_bits: int, step: float) -> float:
+def step_for_weights(soft_bits: int, step: float) -> float:
     """The step that weights are chosen for. One far from the usual is for values on another scale, such as LLRs."""
     usual = STEPS[soft_bits] or 1
     return step if usual / 1.6 <= step <= usual * 1.6 else usual
@@ -42,7 +42,7 @@ def trial_step(soft_bits: int, step: float) -> float:
 
 def default_weights(graph: TannerGraph, soft_bits: int, step: float) -> tuple[int, ...]:
     scale = weight_scale(graph) + 0.5 * (soft_bits > 2 and _has_high_degree(graph))
-    return level_weights(scale, soft_bits, trial_step(soft_bits, step))
+    return level_weights(scale, soft_bits, step_for_weights(soft_bits, step))
 
 
 def default_window(graph: TannerGraph, weights: tuple[int, ...]) -> float:

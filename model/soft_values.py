@@ -25,8 +25,8 @@ _SMALLEST, _LARGEST = 0.45, 1.7
 
 
 def check_scale(scale: object) -> None:
-    is_number = isinstance(scale, Real) and not isinstance(scale, bool)
-    if not (0 < float(scale) < math.inf if is_number else isinstance(scale, str) and scale == "auto"):  # type: ignore[arg-type]
+    is_positive = isinstance(scale, Real) and not isinstance(scale, bool) and 0 < float(scale) < math.inf
+    if not is_positive and not (isinstance(scale, str) and scale == "auto"):
         raise InputError(f"--scale must be a positive number or auto, not {scale!r}")
 
 

@@ -66,9 +66,16 @@ def decode_array(
     task = given_words_task(graph, config, eps)
     values = SoftValues(graph, config, scale)
     received = _as_numbers(values.prepare(real_rows(words, graph.n)) if config.soft else words, task)
-    empty = DecodedArray(np.zeros((0, len(config.delivered(graph))), np.uint8), np.zeros(0, int), np.zeros(0, bool))
-    parts = [vars(part).values() for part in (empty, *_decode_batches(task, [received]))]
-    result = DecodedArray(*map(np.concatenate, zip(*parts, strict=True)))
+    result = DecodedArray(
+        np.empty((len(received), len(config.delivered(graph))), dtype=np.uint8),
+        np.empty(len(received), dtype=np.int64),
+        np.empty(len(received), dtype=bool),
+    )
+    start = 0
+    for part in _decode_batches(task, [received]):
+        place = slice(start, start := start + len(part.words))
+        result.words[place], result.iterations[place] = part.words, part.iterations
+        result.satisfied[place] = part.satisfied
     values.doubt_sign(int((~result.satisfied).sum()), len(received), partial(succeeds, graph, config))
     return result
 

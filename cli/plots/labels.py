@@ -2,14 +2,14 @@
 
 from typing import Any
 
+from ...model.design import BY_LEVEL
+
 Rows = list[Any]  # of `ber`, or like them
 
 FLOOR = "by error weight"
 
 #: A title leaves these out.
 USUAL = ("fast engine", "random codewords", "per-gate")
-
-_SOFT_SETTINGS = ("channel_weight", "window", "step")
 
 
 def distinct_names(firsts: Rows, other: str, metric: str) -> list[list[str]]:
@@ -38,7 +38,7 @@ def _option_names(row: dict[str, Any], firsts: Rows) -> list[str]:
         return ["hard input", *options.values()] if beside_soft else list(options.values())
     same_code = [_options(first) for first in firsts if first["code"] == row["code"]]
     alike = [others for others in same_code if others.get("soft_bits") == options["soft_bits"]]
-    for setting in _SOFT_SETTINGS:
+    for setting in BY_LEVEL:
         if all(others.get(setting) == options.get(setting) for others in alike):
             options.pop(setting, None)
     bits = options.pop("soft_bits").partition("=")[2]

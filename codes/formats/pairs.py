@@ -56,7 +56,7 @@ def read_pairs(rows: list[Row], reading: Reading) -> TannerGraph:
             if j - base in checks[i - base]:
                 raise InputError(f"line {number}: ({i}, {j}) is listed twice; list it once")
             checks[i - base].add(j - base)
-    reading.tell(f"counted from {base}" + (", under a line of sizes" if bool(sizes) else ""))
+    reading.tell(f"counted from {base}" + (", under a line of sizes" if sizes else ""))
     return reading.settle(TannerGraph(n, checks), "rows-first")
 
 

@@ -85,7 +85,7 @@ class Head:
         else:
             # A byte has the same top bit whether it is signed or not, but only signed values gather round 0.
             size = np.abs(words.astype(np.int8).astype(int)).mean() if form != "float32" else 0
-            if size < 48 if form == "uint8" else size > 80:
+            if (form == "uint8" and size < 48) or (form == "int8" and size > 80):
                 return False
             bits = words[:64] < (128 if form == "uint8" else 0)
         failing = source.graph.syndrome(bits.astype(np.uint8))

@@ -21,7 +21,7 @@ from ...hdl.output.manifest import read_manifest
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import overridden
 from ...model.options import MAX_WEIGHT
-from ...model.soft_defaults import level_weights, trial_step
+from ...model.soft_defaults import level_weights, step_for_weights
 from ..counts import Counts
 from ..engines.task import Task
 
@@ -64,7 +64,7 @@ def implied(given: Mapping[str, object]) -> dict[str, object]:
 
 def with_choice(graph: TannerGraph, config: DecoderConfig, given: Collection[str] = ()) -> DecoderConfig:
     """With the chosen values, but for the options that were `given`."""
-    step = trial_step(config.soft_bits, config.step) if config.soft else None
+    step = step_for_weights(config.soft_bits, config.step) if config.soft else None
     defaults = DecoderConfig(decoder="gdbf", faults="none", soft_bits=config.soft_bits, step=step).for_graph(graph)
     chosen = _cached_choice(graph, defaults).to_dict()
     return replace(config, **{name: chosen[name] for name in CHOSEN if name not in given}).for_graph(graph)
@@ -150,8 +150,8 @@ class _Contest:
     def _any_wins(self, challengers: Iterable[DecoderConfig]) -> bool:
         """The first that does becomes the leader. Other weights and the defaults are tried whatever they cost."""
         for config in challengers:
-            is_optional = self._defaults in self._tried and config != self._defaults
-            if config in self._tried or (is_optional and self._work > _BUDGET):
+            is_too_late = self._defaults in self._tried and self._work > _BUDGET
+            if config in self._tried or is_too_late:
                 continue
             self._tried.add(config)
             self._work += _COMPILING_A_RULE

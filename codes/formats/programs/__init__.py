@@ -69,7 +69,7 @@ def _check_mentions(chosen: Literal, reading: Reading) -> None:
     if changes := [mention.line for mention in mentions if mention.certain]:
         raise InputError(f"line {min(changes)}: {chosen.name!r} is set a second time, or changed; {SAVE_IT}")
     if lines := sorted({mention.line for mention in mentions}):
-        where = ", ".join(f"line {line}" for line in lines[:5]) + (" and others" if (len(lines) > 5) else "")
+        where = ", ".join(f"line {line}" for line in lines[:5]) + (" and others" if len(lines) > 5 else "")
         reading.note(f"{where} may change {chosen.name!r}, which is read as line {chosen.line} writes it")
 
 
