@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.graph import Bits, TannerGraph
-from ..codes.text import drop_title, integer_rows, is_number, split_lines
+from ..codes.text import is_number
 from ..codes.word_files import word_blocks
 from ..codes.word_files.forms import RAW_VALUES, WordFile, Words
+from ..codes.word_files.limits import read_limits
 from ..errors import InputError, warn
-from ..files import read_text
 from ..messages import flag
 from ..model.channel import from_fields
 from ..model.config import DecoderConfig
@@ -59,7 +59,7 @@ def _refuse_options_for_values(args: Namespace, source: WordFile) -> None:
 
 def message_blocks(args: Namespace, k: int) -> Iterator[Bits]:
     """Return the messages to encode, a block at a time."""
-    source = _word_file(args, args.messages, k, 1)
+    source = replace(_word_file(args, args.messages, k, 1), holds_messages=True)
     if source.format == "uint8":
         raise InputError(
             "messages are bits, and uint8 has no sign to give them; give --word-format bytes or "
@@ -144,10 +144,8 @@ class WordLimits:
         if self._file is None:
             self._limits = word_limits(config, whole(given), 1)
             return
-        text = read_text(given)
+        limits = read_limits(given)
         try:
-            rows = integer_rows(drop_title(split_lines(text), given))
-            limits = [limit for row in rows for limit in row.values]
             self._limits = word_limits(config, limits, len(limits))
         except InputError as error:
             raise InputError(f"{given}: ", error.message) from None

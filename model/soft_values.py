@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
-from ..messages import Option, Part, Phrase, Placeholder
+from ..messages import AUTO, Option, Part, Phrase, Placeholder
 from .config import DecoderConfig
-from .soft_defaults import STEPS, hard_weight
+from .soft_defaults import STEPS
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +23,7 @@ Values = NDArray[np.float64]
 
 _JUDGED_VALUES = 4096
 _RETRIED_WORDS = 9
+_WORDS_NAMED = 8
 #: So many random message bits are hardly all alike by chance.
 _TELLING_BITS = 30
 #: By so much, the share of negative values may differ from a half for random words.
@@ -107,6 +108,7 @@ class SoftValues:
         self._scale = scale
         self._zero = zero
         self._inverted = inverted
+        self._words = 0  # that have been prepared
         self._first_words: Values = np.zeros((0, graph.n))
         self._first_rows = self._first_words  # the same, as they were given
         self._are_hard_reads = False  # and no warning has said so yet
@@ -116,16 +118,49 @@ class SoftValues:
         values = self._zero - rows if self._inverted else rows - self._zero
         scales = _typical_sizes(values) if isinstance(self._scale, str) else np.array([self._scale])
         values /= scales[:, None]
+        self._warn_of_empty_words(values)
+        self._words += len(values)
         if len(values) and not len(self._first_words):
             self._first_words = values[:_RETRIED_WORDS].copy()
             self._first_rows = rows[:_RETRIED_WORDS].copy()
             count = 2 + _JUDGED_VALUES // self._graph.n
             self._judge(rows[:count], values[:count], float(np.median(scales[:count])))
+            self._note_if_sign_cannot_show()
         # Clean test vectors have one magnitude too, but come to no harm.
         if self._are_hard_reads and self._has_errors(values):
             self._are_hard_reads = False
-            self._warn_of_hard_reads(rows)
+            warn(
+                "the values all have one magnitude, as hard reads do, so every wrong bit looks "
+                "sure; try ",
+                (Option("soft_bits", 1), " with ", AUTO),
+                ", which on Wi-Fi and flash codes loses several times fewer words",
+            )
         return values
+
+    def _warn_of_empty_words(self, values: Values) -> None:
+        """Name the words with far too few known values. Zeros pass for a good word of 0s."""
+        # Values that are quantized already may be 0 in up to half of a word.
+        fewest = max(min(self._graph.k, self._graph.n // 4), 1)
+        empty = 1 + self._words + np.flatnonzero(np.count_nonzero(values, axis=1) < fewest)
+        if not len(empty):
+            return
+        numbers = ", ".join(map(str, empty[:_WORDS_NAMED].tolist()))
+        if len(empty) > _WORDS_NAMED:
+            numbers += f" and {len(empty) - _WORDS_NAMED:,} more"
+        words = f"word {numbers} carries" if len(empty) == 1 else f"words {numbers} carry"
+        warn(
+            f"{words} no information, counting from 1: all or nearly all values are "
+            f"{self._zero:g}, as when a signal is lost. What comes out may pass for a good word, "
+            "so do not trust it"
+        )
+
+    def _note_if_sign_cannot_show(self) -> None:
+        if not (self._graph.check_degrees % 2).any():
+            log.info(
+                "note: a %s value is taken for a 1. This code cannot show a wrong sign: every "
+                "check has an even degree, so all words would just come out inverted",
+                "positive" if self._inverted else "negative",
+            )
 
     def _has_errors(self, values: Values) -> bool:
         words = (values < 0) ^ self._config.mask(self._graph)
@@ -139,13 +174,13 @@ class SoftValues:
         are_bits = set(np.unique(values).tolist()) == {0, 1} and config.step != 1
         is_telling = are_bits or len(values) * self._graph.k >= _TELLING_BITS
         is_one_sided = rows.min() >= self._zero or (bool(self._zero) and rows.max() <= self._zero)
-        magnitudes = np.unique(np.abs(values))
+        magnitudes = np.unique(np.abs(values[values != 0]))
         if is_one_sided and is_telling:
             self._warn_of_one_side(rows)
         elif _is_lopsided(values < 0) and self._fit_around_their_middle(rows):
             self._warn_of_other_zero(rows)
         elif config.soft and len(magnitudes) == 1:
-            self._are_hard_reads = is_telling and self._is_overrated(float(magnitudes[0]))
+            self._are_hard_reads = is_telling
         elif config.soft:
             self._judge_size(values, scale)
 
@@ -183,25 +218,6 @@ class SoftValues:
             Phrase(command="give --zero Z", python="subtract Z"),
             (", the value that favours neither bit, with ", Option("scale", "auto")),
             ("; for hard bits, drop ", Option("soft_bits")),
-        )
-
-    def _level_for_hard_reads(self) -> int:
-        """Return the level whose weight is nearest to what a hard decoder gives every bit."""
-        suited = hard_weight(self._graph)
-        weights = self._config.for_graph(self._graph).weights
-        return min(range(len(weights)), key=lambda level: abs(weights[level] - suited))
-
-    def _is_overrated(self, magnitude: float) -> bool:
-        return bool(magnitude / self._config.step >= self._level_for_hard_reads() + 1)
-
-    def _warn_of_hard_reads(self, rows: Values) -> None:
-        middle_of_level = (self._level_for_hard_reads() + 0.5) * self._config.step
-        scale = np.median(np.abs(rows - self._zero)) / middle_of_level
-        warn(
-            "the values all have one magnitude, as hard reads do, so every wrong bit looks sure, "
-            "and a soft decoder loses many words; decode them with ",
-            (Option("soft_bits", 1), ", or keep the soft core and make them less sure with "),
-            Option("scale", Placeholder(f"{scale:.3g}")),
         )
 
     def _judge_size(self, values: Values, scale: float) -> None:

@@ -18,12 +18,22 @@ def word_limits(config: DecoderConfig, limits: ArrayLike | None, words: int) -> 
             "this core takes no limit for a word; give ",
             (Option("iterations_per_word"), ", or lower ", Option("iterations")),
         )
-    given = np.asarray(limits, dtype=object)
+    given = _as_array(limits)
     if given.shape not in ((), (1,), (words,)):
         raise InputError(
             f"give one limit, or one for each of the {words:,} words, not {given.size:,}"
         )
-    checked = [
-        check_integer("a limit", one, 0, 2**LIMIT_BITS - 1) for one in given.ravel().tolist()
-    ]
-    return np.minimum(np.resize(np.array(checked, dtype=np.int64), words), config.max_iterations)
+    largest = 2**LIMIT_BITS - 1
+    suspects = given.ravel()
+    if given.dtype != object:
+        suspects = suspects[(suspects < 0) | (suspects > largest)]
+    for limit in suspects.tolist():
+        check_integer("a limit", limit, 0, largest)
+    return np.minimum(np.resize(given.astype(np.int64), words), config.max_iterations)
+
+
+def _as_array(limits: ArrayLike) -> NDArray[np.int64]:
+    """Return an array of integers as it is, and anything else as objects to check one by one."""
+    if isinstance(limits, np.ndarray) and limits.dtype.kind in "iu":
+        return limits
+    return np.asarray(limits, dtype=object)

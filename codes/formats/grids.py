@@ -7,6 +7,9 @@ from ..text import Line, Row, integer_rows, is_number, unpack_digits
 from .reading import Blocks, Reading
 from .table import is_mark, trimmed
 
+#: A protograph has no more edges between two nodes.
+_MOST_PARALLEL_EDGES = 5
+
 
 def counts_up(cells: list[str]) -> bool:
     return (
@@ -136,10 +139,18 @@ def read_base(lines: list[Line], reading: Reading) -> TannerGraph:
             "a base matrix does not say how large its blocks are; give ",
             Option("lift", Placeholder("Z")),
         )
-    if {shifts for row in blocks for shifts in row} <= {(0,), (1,)} and reading.lift > 2:
+    entries = {shifts for row in blocks for shifts in row}
+    are_single = all(len(shifts) == 1 for shifts in entries)
+    largest = max(map(max, entries)) if are_single else reading.lift
+    if are_single and largest <= 1 and reading.lift > 2:
         reading.note(
             "it holds only 0s and 1s, and 0 is taken as a shift, not as a zero block. "
             "If it is a protograph, it needs shifts, with -1 for a zero block"
+        )
+    elif largest <= _MOST_PARALLEL_EDGES and 2 * (largest + 1) <= reading.lift:
+        reading.note(
+            f"its entries are taken as shifts, but none is above {largest} and none is -1, so they "
+            "may be a protograph's counts of edges. Then it needs shifts, with -1 for a zero block"
         )
     return reading.from_blocks(blocks, reading.lift)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError, warn
-from ...messages import Option
+from ...messages import Option, Part
 from ..graph import Bits
 from .forms import RAW_VALUES, WordFile, Words
 from .inflow import Inflow
@@ -26,7 +26,8 @@ def _records(file: Inflow, source: WordFile, size: int) -> Iterator[tuple[int, B
         if left_over:
             raise InputError(
                 f"{before * size + left_over:,} bytes are no whole number of words of {size} "
-                "bytes; check the code and form"
+                "bytes; ",
+                _cure_for_plain_data(source) or "check the code and form",
             )
 
 
@@ -45,11 +46,31 @@ def packed_words(file: Inflow, source: WordFile) -> Iterator[Bits]:
         yield source.fields_from_the_top(bits[:good]) if source.msb_first else bits[:good]
         if flaw is not None:
             raise InputError(
-                f"word {before + good + 1} has a 1 in the padding after its {source.bits} bits; "
-                "pad each word to whole bytes with zeros, or ",
-                "drop " if source.msb_first else "give ",
-                (Option("msb_first"), " if the bit order is the other one"),
+                f"word {before + good + 1} has a 1 in the padding after its {source.bits} bits; ",
+                _cure_for_padding(records[good:], source),
             )
+
+
+def _cure_for_plain_data(source: WordFile) -> Part:
+    """Return what to do with a file of whole bytes, if those cannot be this code's messages."""
+    whole_bytes = source.bits // 8
+    if source.format != "packed" or not source.holds_messages or not source.bits % 8:
+        return ""
+    finding = f"k = {source.bits} is no whole number of bytes, so pad each message with zeros"
+    if not whole_bytes:
+        return finding
+    shortened = Option("message_bits", 8 * whole_bytes)
+    return f"{finding}, or take messages of {whole_bytes} bytes with ", shortened
+
+
+def _cure_for_padding(records: Bits, source: WordFile) -> Part:
+    """Name the other bit order only if the padding of these words is all zeros in it."""
+    cure = _cure_for_plain_data(source) or "pad each word to whole bytes with zeros"
+    other_order = np.unpackbits(records, axis=1, bitorder="little" if source.msb_first else "big")
+    if other_order[:, source.bits :].any():
+        return cure
+    change = "drop " if source.msb_first else "give "
+    return cure, f", or {change}", Option("msb_first"), " if the bit order is the other one"
 
 
 def byte_words(file: Inflow, source: WordFile) -> Iterator[Bits]:

@@ -3,12 +3,20 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from ...errors import InputError
 from ...files import plain_text, text_encoding
-from ..text import Line, has_open_comment, is_number, opens_brackets, skip_titles, split_lines
+from ..text import (
+    Line,
+    has_open_comment,
+    is_number,
+    is_title,
+    opens_brackets,
+    skip_titles,
+    split_lines,
+)
 from .forms import BLOCK_SIZE, WordFile
 from .inflow import Inflow
 
@@ -41,7 +49,8 @@ class Chunk(NamedTuple):
         )
 
 
-def _read_text(file: Inflow) -> Iterator[str]:
+def read_pieces(file: Inflow) -> Iterator[str]:
+    """Yield the file's text, cut anywhere."""
     head, _ = file.peek(HEAD_BYTES, FEWEST_HEAD_BYTES)
     of_bytes = codecs.getincrementaldecoder(text_encoding(head))(errors="replace")
     decoder = io.IncrementalNewlineDecoder(of_bytes, translate=True)
@@ -50,8 +59,8 @@ def _read_text(file: Inflow) -> Iterator[str]:
     yield decoder.decode(b"", final=True)
 
 
-def read_chunks(file: Inflow, row_length: int) -> Iterator[Chunk]:
-    """Yield the text in chunks.
+def read_chunks(file: Inflow, pieces: Iterable[str], row_length: int) -> Iterator[Chunk]:
+    """Yield the `pieces` of the file's text as chunks.
 
     Each ends with a line, unless that is far longer than a row of `row_length` values.
     """
@@ -59,7 +68,7 @@ def read_chunks(file: Inflow, row_length: int) -> Iterator[Chunk]:
     line = 1
     continues = False
     bracketed = False
-    for more in _read_text(file):
+    for more in pieces:
         held = apart_from_comments(held + more)
         end = held.rfind("\n") + 1
         is_within_row = False
@@ -101,6 +110,17 @@ def drop_titles(lines: list[Line], count: int, source: WordFile) -> list[Line]:
                 f"line {number} may hold a word beside {text[:20]!r}; delete the other text there"
             )
     return skip_titles(lines, count, source.path)
+
+
+def refuse_text(line: Line) -> None:
+    """Refuse a line that is a label or a title, such as `frame 2`, and no mistyped word."""
+    is_label = re.fullmatch(r"[^\W\d_]{3,}[\w:=#.-]*", line.cells[0])
+    is_hexadecimal = re.fullmatch(r"[0-9a-f_]+", line.cells[0], re.IGNORECASE)
+    if is_label and not is_hexadecimal and is_title(line.cells):
+        raise InputError(
+            f"line {line.number}: {' '.join(line.cells)[:20]!r} is text among the words; delete "
+            "all such lines, or begin them with #"
+        )
 
 
 def _cut_long_line(text: str, bracketed: bool) -> tuple[int, bool]:

@@ -27,7 +27,8 @@ class WordFile:
 
     `is_assumed` means that the user did not name the format, and `is_piped` that standard input is
     read. If the words are received ones, their `graph` can tell whether a form makes sense of them.
-    With `heeds_pauses`, words are passed on whenever a pipe pauses.
+    With `heeds_pauses`, words are passed on whenever a pipe pauses. If the file `holds_messages`,
+    n is the code's k.
     """
 
     path: PathLike
@@ -39,6 +40,7 @@ class WordFile:
     is_piped: bool = False
     graph: TannerGraph | None = None
     heeds_pauses: bool = False
+    holds_messages: bool = False
 
     @property
     def bits(self) -> int:

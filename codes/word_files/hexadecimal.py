@@ -9,8 +9,8 @@ import numpy as np
 from ...errors import InputError, warn
 from ..graph import Bits
 from ..text import Line, is_title
-from .chunks import Chunk, drop_titles, read_chunks, up_to_error
-from .coe import without_coe_statements
+from .chunks import Chunk, drop_titles, refuse_text, up_to_error
+from .coe import entry_chunks
 from .forms import WordFile
 from .inflow import Inflow
 
@@ -35,7 +35,7 @@ def hex_words(file: Inflow, source: WordFile) -> Iterator[Bits]:
     count = 0
     has_warned = False
     held = list[_Number]()
-    for chunk in without_coe_statements(read_chunks(file, source.bits), 16, source.bits):
+    for chunk in entry_chunks(file, source, radix=16, row_length=source.bits):
         lines = _lines(chunk, source, has_begun=count + len(held) > 0)
         numbers, error = up_to_error(_numbers(lines, count + len(held), source))
         held += numbers
@@ -81,6 +81,7 @@ def _numbers(lines: list[Line], count: int, source: WordFile) -> Iterator[_Numbe
     for line in lines:
         for cell in line.cells:
             if not (number := HEX_NUMBER.fullmatch(cell.removeprefix("@"))):
+                refuse_text(line)
                 raise InputError(f"line {line.number}: {cell[:20]!r} is not a hexadecimal number")
             if not cell.startswith("@"):
                 _check_size(number[1], line.number, source)

@@ -18,7 +18,7 @@ from ...messages import Option, Part, joined
 from ..text import is_number, split_lines
 from .binary import NPY_MAGIC, byte_words, npy_words, packed_words, raw_values
 from .chunks import FEWEST_HEAD_BYTES, HEAD_BYTES, apart_from_comments
-from .coe import without_coe_words
+from .coe import only_entries
 from .forms import RAW_VALUES, WordFile, Words
 from .hexadecimal import HEX_NUMBER, hex_words, is_prose
 from .inflow import Inflow
@@ -155,7 +155,7 @@ class Head:
     @cached_property
     def _lines(self) -> list[list[str]]:
         """The cells of each line, without titles, comments and addresses."""
-        text = without_coe_words(apart_from_comments(self._text)).replace("_", "")
+        text = apart_from_comments(only_entries(self._text)).replace("_", "")
         lines = dropwhile(is_prose, (line.cells for line in split_lines(text)))
         kept = ([cell for cell in line if not cell.startswith("@")] for line in lines)
         return list(filter(None, kept))

@@ -7,15 +7,16 @@ the errors.
 import io
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, groupby
+from contextlib import suppress
+from itertools import chain, groupby, tee
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError, warn
 from ..text import Line, integer_rows, is_number, is_title, unpack_digits
-from .chunks import Chunk, drop_titles, read_chunks, up_to_error
-from .coe import without_coe_statements
+from .chunks import Chunk, drop_titles, refuse_text, up_to_error
+from .coe import entry_chunks
 from .forms import WordFile, Words
 from .inflow import Inflow
 
@@ -46,14 +47,14 @@ class _Run(NamedTuple):
 
 
 def line_words(file: Inflow, source: WordFile) -> Iterator[Words]:
-    chunks = without_coe_statements(read_chunks(file, source.bits), 2, source.bits)
+    chunks = entry_chunks(file, source, radix=2, row_length=source.bits)
     chunks = map(_without_underscores, chunks)
     runs = _runs(chunks, source, _regular_bits, _bits_of, np.uint8)
     return _into_words(runs, source, source.bits, "bit")
 
 
 def real_words(file: Inflow, source: WordFile) -> Iterator[Words]:
-    chunks = without_coe_statements(read_chunks(file, source.n), 10, source.n)
+    chunks = entry_chunks(file, source, radix=10, row_length=source.n)
     chunks = (_with_decimal_points(_refusing_parentheses(chunk)) for chunk in chunks)
     runs = _runs(chunks, source, _regular_reals, _reals_of, np.float64)
     return _into_words(runs, source, source.n, "value")
@@ -158,6 +159,7 @@ def _regular_reals(text: str) -> Words | None:
 
 
 def _bits_of(line: Line) -> list[int]:
+    refuse_text(line)
     (line,) = unpack_digits([line])
     is_one_bit = is_number(line.cells[0]) and float(line.cells[0]) in (0, 1)
     if len(line.cells) == 1 and len(line.cells[0]) > 1 and not is_one_bit:
@@ -171,18 +173,30 @@ def _bits_of(line: Line) -> list[int]:
 
 def _reals_of(line: Line) -> list[float]:
     for place, cell in enumerate(line.cells, 1):
-        if not is_number(cell) and not _INFINITY.fullmatch(cell):
-            problem = (
-                "NaN"
-                if _NAN.fullmatch(cell)
-                else f"{cell[:20]!r}, not a number"
-                if cell
-                else "empty"
-            )
+        if is_number(cell) or _INFINITY.fullmatch(cell):
+            continue
+        if _NAN.fullmatch(cell) or not cell:
+            problem = "NaN" if cell else "empty"
             raise InputError(
                 f"line {line.number}: value {place} is {problem}; write 0 for one that is not known"
             )
+        refuse_text(line)
+        raise InputError(
+            f"line {line.number}: value {place} is {cell[:20]!r}, not a number; correct it"
+        )
     return list(map(float, line.cells))
+
+
+def _is_wrapped(runs: Iterator[_Run], length: int) -> bool:
+    """Return whether the first few lines make up one word exactly."""
+    total = 0
+    with suppress(InputError):  # a later line's own fault is not the first to report
+        for run in runs:
+            lacking = length - total
+            if run.rows.size >= lacking:
+                return lacking % run.length == 0
+            total += run.rows.size
+    return False
 
 
 def _into_words(runs: Iterator[_Run], source: WordFile, length: int, unit: str) -> Iterator[Words]:
@@ -203,17 +217,25 @@ def _into_words(runs: Iterator[_Run], source: WordFile, length: int, unit: str) 
             yield run.rows
         return
     is_column = first.length == 1
+    runs, runs_again = tee(runs) if first.length < length and not is_column else (runs, iter(()))
     left = first.rows[0, :0]
     total = 0
     for run in chain([first], runs):
         if is_column and run.length not in (1, length):
             raise wrong_length(run, run.length)
-        if (
-            run.length != 1
-            if is_column
-            else len(run.rows) > 1 or not (run is first or run.continues)
-        ):
-            raise wrong_length(first, 1 if is_column else total or first.length)
+        if is_column and run.length != 1:
+            raise wrong_length(first, 1)
+        has_second_line = len(run.rows) > 1 or not (run is first or run.continues)
+        if has_second_line and not is_column:
+            found = total or first.length
+            if found < length and _is_wrapped(chain([first], runs_again), length):
+                raise InputError(
+                    f"line {first.line}: {found} {unit}s, but this needs {length}. The words seem "
+                    "to be wrapped over several lines; write each on one line"
+                )
+            raise wrong_length(first, found)
+        if total + run.rows.size > length:
+            runs_again = iter(())  # this is one long row, which must not be kept
         total += run.rows.size
         values = np.concatenate([left, run.rows.ravel()])
         whole, left = np.split(values, [len(values) - len(values) % length])

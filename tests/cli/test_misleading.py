@@ -106,9 +106,8 @@ def test_hard_reads_on_a_soft_core_draw_a_warning_whose_cure_works():
     config = DecoderConfig(decoder="gdbf", faults="none", soft_bits=4)
     with pytest.warns(MajlogicWarning, match="one magnitude.*soft_bits=1") as caught:
         lost = (decode_array(CODE, reads, config).words != SENT).any(axis=1).sum()
-    scale = float(re.search(r"scale=([\d.]+)", str(caught[0].message))[1])
-    with warnings.catch_warnings(action="error"):
-        cured = (decode_array(CODE, reads, config, scale=scale).words != SENT).any(axis=1).sum()
+    assert "scale" not in str(caught[0].message)
+    cured = (decode_array(CODE, reads < 0, auto_config(CODE)).words != SENT).any(axis=1).sum()
     assert lost > 5 * (cured + 2)
 
 

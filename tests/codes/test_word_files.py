@@ -6,6 +6,7 @@ import sys
 import tracemalloc
 import warnings
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -23,7 +24,9 @@ from majlogic import (
     read_words,
 )
 from majlogic.codes.word_files import chunks, forms
+from majlogic.codes.word_files.coe_syntax import tokenize
 from majlogic.codes.word_files.forms import FORMATS
+from majlogic.codes.word_files.limits import read_limits
 from majlogic.codes.word_files.writing import OUTPUT_FORMATS
 
 WORDS = encode("eg:2", np.random.default_rng(5).integers(0, 2, (6, 7)))
@@ -481,3 +484,119 @@ def test_raw_messages_of_zeros_and_ones_are_bits(cli, kind):
         "if they are bits themselves"
         in cli("encode", "eg:2", "messages", "--word-format", kind).err
     )
+
+
+_COE_GAPS = st.sampled_from([" ", "\n", "  \n\n", "\n; 0101 /* radix = 8\n", "\n;\n", " /* ; */ "])
+_COE_COMMENTS = st.sampled_from(["", " #1", " 1bad", " a /* b", " */", " radix = 3;", " 5%"])
+
+
+@st.composite
+def coe_files(draw):
+    """A file from the grammar, with its radix and its words."""
+    radix = draw(st.sampled_from([2, 16]))
+    words = WORDS[: draw(st.integers(1, 4))]
+    numbers = [int(text(word[::-1]), 2) for word in words]
+    entries = [f"{number:015b}" if radix == 2 else f"{number:04x}" for number in numbers]
+
+    def statement(name, values):
+        between = st.one_of(_COE_GAPS, _COE_GAPS.map(",".__add__))
+        between |= _COE_COMMENTS.map(lambda comment: f", ;{comment}\n")
+        listed = "".join(value + draw(between) for value in values[:-1]) + values[-1]
+        opening = name + draw(st.sampled_from(["", " ", "\n"])) + "=" + draw(_COE_GAPS)
+        return f"{opening}{listed}{draw(st.sampled_from(['', ' ']))};{draw(_COE_COMMENTS)}\n"
+
+    statements = [
+        statement("memory_initialization_radix", [str(radix)]),
+        statement(draw(st.sampled_from(["Memory_Initialization_Vector", "coefdata"])), entries),
+        *[statement("Component_Name", ["rom"])] * draw(st.booleans()),
+    ]
+    return (
+        "; a ROM\n" * draw(st.booleans()) + "".join(draw(st.permutations(statements))),
+        radix,
+        words,
+    )
+
+
+@given(coe_files())
+def test_any_coe_file_gives_its_words_wherever_it_is_cut(drawn):
+    content, radix, words = drawn
+    whole = list(tokenize([content]))
+    for place in range(len(content)):
+        assert list(tokenize([content[:place], content[place:]])) == whole
+    for size in (1, 7, 1 << 19):
+        with patch.object(chunks, "BLOCK_SIZE", size), warnings.catch_warnings(action="error"):
+            assert read(content, 15, "hex" if radix == 16 else "lines").tolist() == words.tolist()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (coe(16) + "coefdata = 0000;\n", "a second vector"),
+        (coe(16, between=",,"), "an entry is empty"),
+        (coe(16, end=", 12g4;"), "no number of radix 16"),
+        (coe(16, between=", /* "), "never closed"),
+        ("memory_initialization_radix = 16\n0000, 0001;\n", "stands in no vector"),
+        (coe(16, end=",\nname = 0000, 0001;"), "stands in no vector"),
+    ],
+)
+def test_a_coe_file_loses_no_word_in_silence(content, message):
+    with pytest.raises(InputError, match=message):
+        read(content, 15, "hex")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(coe(16, end="\n"), "cut short"), (coe(16, between=";"), "part them with commas")],
+)
+def test_a_coe_file_that_may_have_been_longer_draws_a_warning(content, message):
+    with pytest.warns(MajlogicWarning, match=message):
+        read(content, 15, "hex")
+
+
+@pytest.mark.parametrize("form", ["lines", "hex", "llr"])
+def test_labels_between_the_words_are_named(form):
+    rows = written(WORDS, form).decode().splitlines()
+    with pytest.raises(InputError, match="'frame 1' is text among the words"):
+        read("".join(f"frame {i}\n{row}\n" for i, row in enumerate(rows)), 15, form)
+
+
+@pytest.mark.parametrize("widths", [(5, 5, 5), (6, 6, 3), (7, 8)])
+@pytest.mark.parametrize("form", ["lines", "llr"])
+def test_wrapped_words_are_named(form, widths):
+    values = WORDS if form == "lines" else 1.5 - 4 * WORDS.astype(float)
+    rows = [part for word in values for part in np.split(word, np.cumsum(widths[:-1]))]
+    with pytest.raises(InputError, match="wrapped over several lines"):
+        read(lines(rows), 15, form)
+
+
+@pytest.mark.parametrize("size", [80, 82])
+def test_plain_bytes_for_a_code_with_an_odd_k_get_the_k_that_fits(cli, size):
+    Path("data").write_bytes(bytes([0xA5]) * size)
+    error = cli("encode", "wifi:648,1/2", "data", "--word-format", "packed").err
+    assert "k = 324 is no whole number of bytes" in error and "--message-bits 320" in error
+    assert "--msb-first" not in error
+
+
+@pytest.mark.parametrize("soft_bits", [1, 4])
+def test_words_without_information_and_a_sign_that_cannot_show_are_named(cli, soft_bits):
+    values = np.random.default_rng(0).normal(1, 0.3, (5, 128))
+    values[[1, 3]] = 0
+    values[3, 7] = 1
+    np.savetxt("values", values)
+    design = ["--decoder", "gdbf", "--faults", "none", "--soft-bits", soft_bits]
+    error = cli("decode", "ccsds:128", "values", "--word-format", "llr", *design).err
+    assert "words 2, 4 carry no information" in error
+    assert "a negative value is taken for a 1. This code cannot show a wrong sign" in error
+
+
+def test_many_limits_take_little_memory_and_two_columns_are_refused():
+    Path("limits").write_text("limit\n" + "3\n12\n" * 50_000)
+    tracemalloc.start()
+    with pytest.warns(match="title"):
+        limits = read_limits("limits")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert limits.tolist() == [3, 12] * 50_000 and peak < 10e6
+    Path("limits").write_text("0,5\n1,5\n")
+    with pytest.raises(InputError, match="2 columns and 2 rows"):
+        read_limits("limits")
