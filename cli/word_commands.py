@@ -17,7 +17,7 @@ from ..codes.word_files.forms import Words
 from ..errors import InputError, check_choice, warn
 from ..fault_injection.traits import GATE_KINDS, VOTE_GATES, XOR_GATES, GateKind
 from ..model.config import DecoderConfig
-from ..model.golden import Decoded, GoldenDecoder, succeeds
+from ..model.golden import Decoded, GoldenDecoder, succeeds, warn_unless_blank_is_flagged
 from ..model.soft_values import SoftValues
 from ..model.status import ITERATIONS, SATISFIED, status_fields
 from ..model.thresholds import Thresholds, point_thresholds, used_vote_eps
@@ -42,6 +42,7 @@ def run_decode(args: Namespace) -> Outcome:
     graph, config = load(args)
     check_choice("--engine", args.engine, ("golden", "fast"))
     config.warn_if_status_is_blind(graph)
+    warn_unless_blank_is_flagged(graph, config)
     values = SoftValues(graph, config, args.scale, args.zero, args.invert_sign)
     limits = None if args.limits is None else WordLimits(args.limits, config)
     facts: dict[str, float | None] = {"eps": None}
@@ -187,6 +188,8 @@ def _watched(
         finding = "still fail a check, perhaps only in parity bits"
     else:
         finding = "still fail a check"
+    if config.tests_for_blank and not config.count_errors:
+        finding += ", or were blank"
     if failing:
         warn(f"{failing:,} of {words:,} words {finding}")
         values.doubt_sign(failing, words, partial(succeeds, graph, config))

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import check_choice
 from ..messages import Option
@@ -45,6 +46,11 @@ def _mask(graph: TannerGraph, blank: str | None) -> Bits:
             mask[parity_bits[::2]] = 1
     mask.flags.writeable = False
     return mask
+
+
+def are_blank(stored: Bits) -> NDArray[np.bool_]:
+    """Return for each row of stored bits whether it is all zeros or all ones."""
+    return np.asarray(stored.min(axis=-1) == stored.max(axis=-1))
 
 
 def stored_words(graph: TannerGraph, messages: Bits, blank: str | None) -> Bits:

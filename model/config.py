@@ -197,7 +197,7 @@ class DecoderConfig:
 
     def check_foldable(self) -> None:
         """Refuse what no folded core can do. Campaigns ignore the lanes, so they never ask."""
-        refusals.refuse_unless_foldable(self, self.blank is None or self.inverts_all)
+        refusals.refuse_unless_foldable(self, not self.rejects_blank)
 
     def warn_if_unsuited(self, graph: TannerGraph) -> None:
         """Warn if this decoder does badly on the graph."""
@@ -308,6 +308,16 @@ class DecoderConfig:
     def inverts_all(self) -> bool:
         """Whether the mask is all ones."""
         return self.blank is not None and BLANKS[self.blank].inverts_all
+
+    @property
+    def rejects_blank(self) -> bool:
+        """Whether all zeros and all ones must be flagged."""
+        return self.blank is not None and not self.inverts_all
+
+    @property
+    def tests_for_blank(self) -> bool:
+        """Whether the core looks for a blank word itself, since iterations may make data of it."""
+        return self.rejects_blank and self.iterative
 
     @property
     def fault_traits(self) -> FaultTraits:

@@ -12,14 +12,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..codes.blank import are_blank
 from ..codes.catalog import Code
 from ..codes.graph import Bits, TannerGraph
 from ..codes.systematic import systematic_encoder
 from ..codes.words import as_words
-from ..errors import InputError, check_integer
+from ..errors import InputError, check_integer, warn
 from ..fault_injection.draws import LfsrModel
 from ..fault_injection.traits import VOTE_GATES
-from ..messages import Option
+from ..messages import Option, Part
 from .channel import real_rows, received_words
 from .config import DEFAULT, DecoderConfig
 from .design import load_design
@@ -39,7 +40,8 @@ class Decoded:
     Args:
         word: The delivered bits.
         iterations: How many were run.
-        satisfied: Whether all checks hold.
+        satisfied: Whether all checks hold. With `blank="invalid"`, an iterative decoder also needs
+            that the word did not arrive blank.
         faults: A row for each iteration, with 1 for each XOR gate that was inverted.
         corrected: With `status`: a check failed on arrival. Otherwise None.
         doubtful: With `status`: a vote was narrow. Otherwise None.
@@ -150,10 +152,12 @@ class GoldenDecoder:
             if self._folding:
                 visits += self._folding.count_visits(state.energies, config.window)
 
+        mask = config.mask(self.graph)
+        is_blank = config.tests_for_blank and bool(are_blank(received ^ mask))
         result = Decoded(
-            word=(state.word ^ config.mask(self.graph))[self._delivered],
+            word=(state.word ^ mask)[self._delivered],
             iterations=len(xor_faults),
-            satisfied=self._satisfies(state.word),
+            satisfied=self._satisfies(state.word) and not is_blank,
             faults=_as_matrix(xor_faults, self._xor_gates.setup.gates),
             visits=visits,
             vote_faults=_as_matrix(vote_faults, self._vote_gates.setup.gates),
@@ -163,7 +167,7 @@ class GoldenDecoder:
             result = replace(result, corrected=not self._satisfies(received), doubtful=doubtful)
         if config.count_errors:
             errors, uncorrectable = self._count_errors(received, state.word)
-            result = replace(result, errors=errors, uncorrectable=uncorrectable)
+            result = replace(result, errors=errors, uncorrectable=uncorrectable or is_blank)
         return result
 
     def _check_source(
@@ -255,6 +259,7 @@ def decode(
     golden = GoldenDecoder(code, config)
     graph = golden.graph
     config = golden.config
+    warn_unless_blank_is_flagged(graph, config)
     thresholds = point_thresholds(graph, config, eps, vote_eps)
     decode_word = partial(
         golden.decode,
@@ -279,3 +284,36 @@ def succeeds(graph: TannerGraph, config: DecoderConfig, values: Values) -> bool:
     """Return whether a word of real values comes to satisfy all checks, if no gate fails."""
     golden = GoldenDecoder(graph, replace(config.without_faults(), lanes=None))
     return golden.decode(values if config.soft else values < 0).satisfied
+
+
+def blank_problem(graph: TannerGraph, config: DecoderConfig) -> Part:
+    """Return why this core would not tell a blank word from data, or "" if it would.
+
+    An iterative core tests the bits, whatever is drawn. In one step, `uncorrectable` is high for
+    all that is far from every codeword, whichever gates fail. So a trial without faults decides.
+    """
+    if not config.rejects_blank:
+        return ""
+    blank = Option("blank", config.blank)
+    if not (config.iterative or config.count_errors or config.status):
+        return blank, " needs a flag to raise; give ", Option("count_errors")
+    for name, bit in (("zeros", 0), ("ones", 1)):
+        word = np.full(graph.n, bit, dtype=np.uint8)
+        finding = "would pass unflagged"
+        if config.iterative:
+            is_told_apart = bool(graph.syndrome(word ^ config.mask(graph)).any())
+            finding = "is what one message is stored as"
+        else:
+            result = GoldenDecoder(graph, config.without_faults()).decode(word)
+            is_told_apart = bool(result.uncorrectable if config.count_errors else result.doubtful)
+        if not is_told_apart:
+            is_weak_flag = config.status and not config.count_errors
+            cure = ("give ", Option("count_errors")) if is_weak_flag else "take a stronger code"
+            problem = f" does not work here: a word of all {name} {finding}; "
+            return blank, problem, cure, ", or drop ", Option("blank")
+    return ""
+
+
+def warn_unless_blank_is_flagged(graph: TannerGraph, config: DecoderConfig) -> None:
+    if problem := blank_problem(graph, config):
+        warn(problem)

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..codes.blank import are_blank
 from ..codes.catalog import Code
 from ..codes.graph import Bits, TannerGraph
 from ..codes.word_files.forms import Words
@@ -15,7 +17,7 @@ from ..messages import Option
 from ..model.channel import real_rows, received_words
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
-from ..model.golden import succeeds
+from ..model.golden import succeeds, warn_unless_blank_is_flagged
 from ..model.soft_values import SoftValues
 from ..model.status import ERRORS
 from ..model.thresholds import Thresholds, point_thresholds
@@ -41,7 +43,7 @@ class DecodedArray:
     Args:
         words: A row of delivered bits for each word.
         iterations: How many each word took.
-        satisfied: Whether all checks hold, for each word.
+        satisfied: Whether all checks hold, for each word, as in `Decoded`.
         errors: With `count_errors`: the bits that were corrected in each word. Otherwise None.
         uncorrectable: With `count_errors`: whether each word cannot be trusted. Otherwise None.
 
@@ -90,6 +92,7 @@ def decode_array(
     [[0, 0, 0, 0, 0, 0, 0], [1, 0, 1, 1, 1, 0, 0]]
     """
     graph, config = load_design(code, config)
+    warn_unless_blank_is_flagged(graph, config)
     task = user_words_task(graph, config, point_thresholds(graph, config, eps, vote_eps))
     values = SoftValues(graph, config, scale)
     rows = values.prepare(real_rows(words, graph.n)) if config.soft else words
@@ -165,18 +168,89 @@ def _decode_batches(
     """Yield the words and the status of each batch."""
     n = task.graph.n
     size = INSTANCES * min(max(_BATCH_BITS // (INSTANCES * n), 2), _MOST_WORDS_AN_INSTANCE)
-    lead_in = task.history_words if task.may_fail else 0
-    earlier = np.zeros((0, n), dtype=np.uint8)  # the last words of the batch before
+    decoder = _InOrder(task) if task.may_fail and task.history_depth else _Unordered(task)
     finished = 0
     for number, batch in enumerate(_in_batches(blocks, size)):
-        first = len(earlier)
-        received = np.concatenate([earlier, batch]) if first else batch
-        limits = limits_of(finished - first, len(received)) if limits_of else None
-        decoders = Decoders(task, task.generator(TRIAL_STREAMS, 0, number), for_user=True)
-        results = decoders.decode(received, limits, first, lead_in)
-        yield results.words[first:], results.status[first:]
-        earlier = received[max(len(received) - lead_in, 0) :].copy()
+        limits = limits_of(finished, len(batch)) if limits_of else None
+        words, status = decoder.decode(_Batch(batch, limits), number)
+        if task.config.tests_for_blank:
+            is_blank = are_blank((batch & np.uint8(1)) ^ task.config.mask(task.graph))
+            status[is_blank, IS_SATISFIED] = 0
+            status[is_blank, IS_FLAGGED] = 1
+        yield words, status
         finished += len(batch)
+
+
+class _Batch(NamedTuple):
+    """Words as `_as_numbers` gives them, with their own limits of iterations if they have any."""
+
+    received: Bits
+    limits: NDArray[np.int64] | None
+
+    def part(self, rows: slice | NDArray[np.bool_]) -> "_Batch":
+        return _Batch(self.received[rows], None if self.limits is None else self.limits[rows])
+
+    def after(self, earlier: "_Batch") -> "_Batch":
+        received = np.concatenate([earlier.received, self.received])
+        if self.limits is None or earlier.limits is None:
+            return _Batch(received, None)
+        return _Batch(received, np.concatenate([earlier.limits, self.limits]))
+
+
+class _Unordered:
+    """Decodes batches in which no word depends on another."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+
+    def _fresh_decoders(self, number: int) -> Decoders:
+        return Decoders(self._task, self._task.generator(TRIAL_STREAMS, 0, number), for_user=True)
+
+    def decode(self, batch: _Batch, number: int) -> tuple[Bits, NDArray[np.int64]]:
+        """Return the delivered words, and their status."""
+        results = self._fresh_decoders(number).decode(*batch)
+        return results.words, results.status
+
+
+class _InOrder(_Unordered):
+    """Decodes batches whose gates remember the words before, also from batch to batch.
+
+    Only a word that takes an iteration leaves a trace in the gates, so the others go apart.
+    """
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self._earlier: _Batch | None = None  # the last words that took an iteration
+        # Chance lets an iterative decoder forget. Without it, the first word can decide the last.
+        is_one_chain = task.config.iterative and not task.has_chance
+        self._chain = self._fresh_decoders(0) if is_one_chain else None
+
+    def decode(self, batch: _Batch, number: int) -> tuple[Bits, NDArray[np.int64]]:
+        graph = self._task.graph
+        config = self._task.config
+        iterates = np.ones(len(batch.received), dtype=bool)
+        if config.stops_early:
+            iterates &= graph.syndrome(batch.received & 1).any(axis=1)
+        if batch.limits is not None:
+            iterates &= batch.limits > 0
+
+        words = np.empty((len(iterates), len(config.delivered(graph))), dtype=np.uint8)
+        status = np.empty((len(iterates), STATUS_COLUMNS), dtype=np.int64)
+        for rows, decode in ((iterates, self._with_history), (~iterates, super().decode)):
+            if rows.any():
+                words[rows], status[rows] = decode(batch.part(rows), number)
+        return words, status
+
+    def _with_history(self, batch: _Batch, number: int) -> tuple[Bits, NDArray[np.int64]]:
+        if self._chain:
+            results = self._chain.decode_in_one_instance(*batch)
+            return results.words, results.status
+        lead_in = self._task.history_words
+        first = len(self._earlier.received) if self._earlier else 0
+        batch = batch.after(self._earlier) if self._earlier else batch
+        self._earlier = batch.part(slice(-lead_in, None))
+        results = self._fresh_decoders(number).decode(*batch, first, lead_in)
+        return results.words[first:], results.status[first:]
 
 
 def _in_batches(blocks: Iterable[Bits], size: int) -> Iterator[Bits]:

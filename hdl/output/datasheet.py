@@ -41,12 +41,6 @@ _BARE_MEANINGS = {
 _SHOWN_IF_CHOSEN = ("vote_faults", "count_errors", "blank", "iterations_per_word")
 _ENCODER_OPTIONS = ("interface", "bus_width", "packets", "lanes", "blank")
 _LINE_LENGTH = 105
-_BLANK_MEANINGS = {
-    "erased": "every data bit is inverted on its way in and out, so all ones is the word of the "
-    "all-ones message, and an erased page decodes like any other.",
-    "invalid": "the first, third, fifth ... parity bit is stored inverted, so that the decoder "
-    "flags a word of all zeros or all ones.",
-}
 
 
 def datasheet(unit: Unit) -> str:
@@ -108,7 +102,7 @@ def _facts(unit: Unit) -> dict[str, str]:
     if config.count_errors and unit.decodes:
         facts["Errors"] = _promise_of_uncorrectable(unit)
     if config.blank:
-        facts["Blank"] = _BLANK_MEANINGS[config.blank]
+        facts["Blank"] = _promise_of_blank(config)
     if config.bare:
         return facts | {"Latency": "none; it is pure logic"}
     latencies = _span(unit.timing.min_latency, unit.timing.max_latency)
@@ -136,6 +130,25 @@ def _facts(unit: Unit) -> dict[str, str]:
     return facts
 
 
+def _promise_of_blank(config: DecoderConfig) -> str:
+    if config.inverts_all:
+        return (
+            "every data bit is inverted on its way in and out, so all ones is the word of the "
+            "all-ones message, and an erased page decodes like any other."
+        )
+    if config.iterative:
+        flag = "leaves with satisfied low, whatever the iterations made of it"
+    elif config.count_errors:
+        flag = "leaves with uncorrectable high"
+    else:
+        flag = "leaves with doubtful high" + (", if no gate fails" if config.any_faulty else "")
+    return (
+        "the first, third, fifth ... parity bit is stored inverted. A word that reaches the "
+        f"decoder as all zeros or all ones {flag}. Only those two are sure to be flagged: a word "
+        "that differs from them in even one bit is decoded like any other, and may pass."
+    )
+
+
 def _promise_of_doubtful(unit: Unit) -> str:
     """Say what one vote is sure to correct and to flag."""
     config = unit.config
@@ -161,8 +174,8 @@ def _promise_of_uncorrectable(unit: Unit) -> str:
     if config.iterative:
         return (
             f"errors counts the bits, of all {unit.graph.n}, in which the decoded word differs "
-            f"from the received one, up to {ERRORS.largest}. uncorrectable is high when a check "
-            "still fails. A word that ends on another codeword passes unflagged."
+            f"from the received one, up to {ERRORS.largest}. uncorrectable is high when satisfied "
+            "is low. A word that ends on another codeword passes unflagged."
         )
     errors = config.errors_corrected(unit.graph)
     return (

@@ -4,18 +4,14 @@ import logging
 import re
 from pathlib import Path
 
-import numpy as np
-
 from ...codes.catalog import Code
-from ...codes.graph import TannerGraph
 from ...codes.systematic import systematic_encoder
 from ...errors import InputError, warn
 from ...files import PathLike, read_text
 from ...messages import Option, Part
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
-from ...model.golden import GoldenDecoder
-from ...model.stimulus import as_golden_input
+from ...model.golden import blank_problem
 from ..axis import AxisCore
 from ..limits import check_buildable
 from ..parallel.decoder import BareDecoder
@@ -46,8 +42,8 @@ def unit_verilog(unit: Unit) -> str:
     graph = unit.graph
     config = unit.config
     check_buildable(graph, config)
-    if unit.decodes and config.blank and not config.inverts_all:
-        _check_blank_words_are_flagged(graph, config)
+    if unit.decodes and (problem := blank_problem(graph, config)):
+        raise InputError(problem)
     log.info("generating the %s's Verilog for %d edges", unit.role, graph.edges)
     if not config.bare:
         top = AxisCore(unit)
@@ -56,27 +52,6 @@ def unit_verilog(unit: Unit) -> str:
     else:
         top = BareEncoder(systematic_encoder(graph), config.mask(graph))
     return datasheet(unit) + export(top, unit.name)
-
-
-def _check_blank_words_are_flagged(graph: TannerGraph, config: DecoderConfig) -> None:
-    """Refuse a core that would take all zeros or all ones for data, when no gate fails."""
-    blank = Option("blank", config.blank)
-    if not (config.iterative or config.count_errors or config.status):
-        raise InputError(blank, " needs a flag to raise; give ", Option("count_errors"))
-    for name, bit in (("zeros", 0), ("ones", 1)):
-        word = np.full(graph.n * config.soft_bits, bit, dtype=np.uint8)
-        result = GoldenDecoder(graph, config.without_faults()).decode(as_golden_input(word, config))
-        if config.count_errors:
-            is_flagged = result.uncorrectable
-        else:
-            is_flagged = result.doubtful if config.status else not result.satisfied
-        if not is_flagged:
-            is_weak_flag = config.status and not config.count_errors
-            cure = ("give ", Option("count_errors")) if is_weak_flag else "take a stronger code"
-            raise InputError(
-                (blank, f" does not work here: a word of all {name} would pass unflagged; "),
-                (cure, ", or drop ", Option("blank")),
-            )
 
 
 def _module_of(verilog: str, name: str) -> re.Match[str] | None:

@@ -210,17 +210,21 @@ class Decoder(wiring.Component):
             iterations == 0,
         )
         decided, _ = self._iterate(path)
+        is_good: Value = satisfied
+        if config.tests_for_blank:
+            stored = named(m, "stored_word", masked(channel_word, config.mask(self.graph)))
+            is_good = named(m, "is_good", satisfied & stored.any() & ~stored.all())
         # A finished word is offered straight from the working register, and the next one replaces
         # it at the edge that takes it. So a word costs its iterations plus one clock.
         m.d.comb += [
             self.decoded.valid.eq(occupied & done),
             self.decoded.payload.word.eq(_delivered(m, self.graph, config, word)),
             self.decoded.payload.iterations.eq(iterations),
-            self.decoded.payload.satisfied.eq(satisfied),
+            self.decoded.payload.satisfied.eq(is_good),
             self.received.ready.eq(~occupied | (done & self.decoded.ready)),
         ]
         if config.count_errors:
-            fields = distance.after_iterations(m, channel_word, word, satisfied)
+            fields = distance.after_iterations(m, channel_word, word, is_good)
             drive(m, self.decoded.payload, **fields)
         with m.If(self.received.ready):
             m.d.sync += occupied.eq(self.received.valid)

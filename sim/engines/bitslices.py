@@ -21,6 +21,12 @@ from numba.extending import models, overload, register_model
 from numpy.typing import NDArray
 
 from ...caches import cache_directory, digest, source_digest
+from ...errors import ToolError
+
+if vars(core.config)["DISABLE_JIT"]:
+    raise ToolError(
+        "the fast kernel is machine code, and NUMBA_DISABLE_JIT forbids compiling it; unset that"
+    )
 
 # Callers omit an intrinsic's first parameter, which a type checker cannot know.
 intrinsic: Any = extending.intrinsic

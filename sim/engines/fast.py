@@ -140,14 +140,27 @@ class Decoders:
             limit=allocate(len(self.arrays["iteration"]) if len(limits) else 0),
         )
 
-    def decode(self, received: Bits, limits: Numbers | None, first: int, lead_in: int) -> UserWords:
+    def decode(
+        self, received: Bits, limits: Numbers | None, first: int = 0, lead_in: int = 0
+    ) -> UserWords:
         """Decode the words from row `first` on. Each instance takes a run of them.
 
         It starts up to `lead_in` words early, so that its gates remember the words that came before
         its own.
         """
-        user = self._room_for(received, _NO_LIMITS if limits is None else limits)
         bounds = first + np.arange(INSTANCES + 1) * (len(received) - first) // INSTANCES
+        return self._decode_runs(received, limits, bounds, lead_in)
+
+    def decode_in_one_instance(self, received: Bits, limits: Numbers | None) -> UserWords:
+        """Decode all words in the first instance, whose gates keep their history between calls."""
+        self.rules = self.rules._replace(instance_bits=0)
+        bounds = np.array([0] + [len(received)] * INSTANCES)
+        return self._decode_runs(received, limits, bounds, lead_in=0)
+
+    def _decode_runs(
+        self, received: Bits, limits: Numbers | None, bounds: Numbers, lead_in: int
+    ) -> UserWords:
+        user = self._room_for(received, _NO_LIMITS if limits is None else limits)
         starts = np.maximum(bounds[:-1] - lead_in, 0)
         ends = bounds[1:]
         user.current[:] = starts - 1

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from .bitslices import INSTANCES, splat, store
+from .bitslices import splat, store
 from .primitives import flip, get_bit, inline, routine, skip, skip_scale
 from .state import NO_TABLE, NONE, TABLE_OF_CHANGES, Rows, Rules, State, Tables
 
@@ -15,19 +15,19 @@ def _forget(requests: Rows) -> None:
 
 
 @inline
-def _draw_alike(requests: Rows, rate: float, rng: Generator) -> None:
+def _draw_alike(requests: Rows, rate: float, instance_bits: int, rng: Generator) -> None:
     """Give each gate a request with the same chance."""
     _forget(requests)
     scale = skip_scale(rate)
     position = skip(rng, scale)
-    while position < len(requests) * INSTANCES:
-        flip(requests, position // INSTANCES, position % INSTANCES)
+    while position < len(requests) << instance_bits:
+        flip(requests, position >> instance_bits, position & ((1 << instance_bits) - 1))
         position += 1 + skip(rng, scale)
 
 
 @inline
 def draw_vote_requests(rules: Rules, s: State, rng: Generator) -> None:
-    _draw_alike(s.vote_requests, rules.vote_request_rate, rng)
+    _draw_alike(s.vote_requests, rules.vote_request_rate, rules.instance_bits, rng)
 
 
 @routine
@@ -36,14 +36,15 @@ def draw_xor_requests(t: Tables, rules: Rules, s: State, rng: Generator) -> None
     requests = s.requests
     shares_draws = rules.select_bits != NONE
     if not shares_draws and rules.table_kind == NO_TABLE:
-        _draw_alike(requests, rules.request_rate, rng)
+        _draw_alike(requests, rules.request_rate, rules.instance_bits, rng)
         return
     _forget(requests)
     draws = len(s.syndrome) if shares_draws else len(requests)
     scale = skip_scale(rules.request_rate)
     position = skip(rng, scale)
-    while position < draws * INSTANCES:
-        draw, instance = divmod(position, INSTANCES)
+    while position < draws << rules.instance_bits:
+        draw = position >> rules.instance_bits
+        instance = position - (draw << rules.instance_bits)
         position += 1 + skip(rng, scale)
         slot = draw
         if shares_draws:  # the draw is a check's, and picks one of its edges or none

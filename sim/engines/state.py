@@ -103,6 +103,9 @@ class Rules(NamedTuple):
     # Free instances wait until so many want a word, unless few are busy.
     fewest_loads: int = 1
 
+    # Only the first 2^this instances get requests to fail.
+    instance_bits: int = 9
+
     # For `floor`. Each counted word has `weight` errors. One word in a group of 2^group_bits is
     # counted, and the others set the history before it.
     weight: int = NONE

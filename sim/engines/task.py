@@ -113,6 +113,14 @@ class Task:
         return self.request_rate + self.vote_request_rate > 0 and not is_always_spared
 
     @property
+    def has_chance(self) -> bool:
+        """Whether the decoder draws anything whose outcome is not certain."""
+        entries = self.config.fault_setup(self.graph).table_entries().values()
+        thresholds = np.concatenate([[self.threshold, self.vote_threshold], *entries])
+        are_certain = np.isin(thresholds, (0, 2**self.config.resolution)).all()
+        return self.config.random_flips or not are_certain
+
+    @property
     def depends_on_data(self) -> bool:
         """Whether the codewords that are sent can change an error rate."""
         gates = self.config.faulty_gates(self.graph)

@@ -60,16 +60,18 @@ def explain(witness: Witness, graph: TannerGraph, config: DecoderConfig) -> dict
     """
     codeword = np.array(witness.codeword, dtype=np.uint8)
     received = codeword ^ np.array(witness.errors, dtype=np.uint8)
-    golden = GoldenDecoder(graph, replace(config, blank=None))
+    golden = GoldenDecoder(graph, config)
+    mask = config.mask(graph)
     vote_gates = config.fault_setup(graph, VOTE_GATES).gates
 
     def replay(requests: Sequence[ArrayLike]) -> Decoded:
         golden.reset(witness.history, witness.vote_history)
-        return golden.decode(
-            received,
+        result = golden.decode(
+            received ^ mask,
             requests=then_none(requests, graph.edges),
             vote_requests=then_none(witness.vote_requests, vote_gates),
         )
+        return replace(result, word=result.word ^ mask[config.delivered(graph)])
 
     def outcome(result: Decoded) -> tuple[object, ...]:
         return result.word.tolist(), *(getattr(result, name) for name in witness.status or ())

@@ -125,10 +125,13 @@ class StatusProver:
             )
         return None
 
+    def _stored(self) -> list[int]:
+        """Return the received bits, under the mask of --blank."""
+        return [bit * sign for bit, sign in zip(self._received, self._signs, strict=True)]
+
     def _clock(self, requests: list[int], *, is_first: bool) -> Ports:
         logic = self._logic
-        stored = [bit * sign for bit, sign in zip(self._received, self._signs, strict=True)]
-        word = stored if is_first else logic.variables(self._graph.n)
+        word = self._stored() if is_first else logic.variables(self._graph.n)
         inputs = port_inputs(
             logic, self._netlist, self._unit, list(map(Symbol, word)), valid=is_first
         )
@@ -161,7 +164,12 @@ class StatusProver:
 
     def _after_iterations(self, word: list[int]) -> tuple[list[int], int]:
         errors, _ = _count(self._logic, self._changed(word), self._graph.n.bit_length())
-        return errors, self._logic.any_of(self._syndrome(self._graph, word))
+        reasons = self._syndrome(self._graph, word)
+        if self._config.tests_for_blank:
+            stored = self._stored()
+            reasons.append(-self._logic.any_of(stored))
+            reasons.append(-self._logic.any_of(-bit for bit in stored))
+        return errors, self._logic.any_of(reasons)
 
     def _after_one_step(self, output: list[int]) -> tuple[list[int], int]:
         logic = self._logic

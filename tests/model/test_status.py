@@ -161,6 +161,32 @@ def test_blank_words_are_flagged_and_data_is_not(code, bits):
     assert [r.word.tolist() for r in results[2:]] == messages
 
 
+@pytest.mark.parametrize("soft_bits", [1, 2])
+def test_an_iterative_decoder_flags_a_blank_word_whatever_it_draws(soft_bits):
+    config = DecoderConfig(
+        decoder="gdbf", faults="none", blank="invalid", count_errors=True, soft_bits=soft_bits
+    )
+    bits = np.repeat([[0] * 72, [1] * 72], 15, axis=0)
+    words = 0.6 - 1.2 * bits if config.soft else bits
+    with warnings.catch_warnings(action="ignore"):
+        golden = decode("qc:3,6,12", words, config)
+        fast = decode_array("qc:3,6,12", words, config)
+    assert any(result.iterations < 300 for result in golden)  # some end on a codeword
+    assert all(result.uncorrectable and not result.satisfied for result in golden)
+    assert fast.uncorrectable.all() and not fast.satisfied.any()
+
+
+def test_a_word_one_bit_from_blank_may_pass():
+    results = decode("pg:2", np.eye(21), replace(COUNTED, blank="invalid", deliver="word"))
+    assert sum(not result.uncorrectable for result in results) == 12
+
+
+def test_decoding_warns_where_a_blank_word_would_pass():
+    for run in (decode, decode_array):
+        with pytest.warns(MajlogicWarning, match="would pass unflagged"):
+            run("pg:1", [[0] * 7], replace(COUNTED, blank="invalid"))
+
+
 def test_ber_counts_what_the_flag_lets_pass_and_a_mask_changes_no_rate():
     graph = load_code("ols:4,3")
     plain, counted, masked = (

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import configs, graphs, soft_configs
+from support import VOTE_FAULTS, configs, graphs, soft_configs
 
 from majlogic import DecoderConfig, InputError, decode, decode_array, encode, load_code
 from majlogic.sim import arrays
@@ -56,6 +56,40 @@ def test_gates_remember_the_word_before_in_the_array(monkeypatch):
     monkeypatch.setattr(arrays, "_MOST_WORDS_AN_INSTANCE", 2)
     for count in (5, 1500):
         assert_equals_golden("eg:2", noisy_words("eg:2", count, 0.05)[1], DecoderConfig(), eps=1)
+
+
+@given(
+    graphs(),
+    configs(vote_faults=VOTE_FAULTS),
+    st.lists(st.tuples(st.integers(0, 40), st.integers(0, 3)), min_size=1, max_size=8),
+)
+def test_gates_keep_their_history_behind_words_that_take_no_iteration(graph, config, runs):
+    """At ε = 1 nothing is left to chance. Runs of clean words and limits of 0 lie in between."""
+    config = replace(config, flip_probability=1) if config.random_flips else config
+    config = replace(config, iterations_per_word=config.iterative)
+    rng = np.random.default_rng(0)
+    words, limits = [], []
+    for clean, unlimited in runs:
+        words += [*graph.encoder.random_codewords(clean, rng)]
+        words += [*rng.integers(0, 2, (unlimited + 2, graph.n))]
+        limits += [9] * clean + [0] * unlimited + [9, 9]
+    given = {"eps": config.faulty * 1, "vote_eps": 1 if config.faulty_votes else None}
+    given["limits"] = limits if config.iterative else None
+    fast = decode_array(graph, words, config, **given)
+    golden = decode(graph, words, config, **given)
+    assert fast.words.tolist() == [result.word.tolist() for result in golden]
+    assert fast.iterations.tolist() == [result.iterations for result in golden]
+
+
+def test_a_repeated_codeword_with_rare_errors_has_the_golden_models_rate(monkeypatch):
+    """Within four standard deviations. Gates that forget it lose thirty times as many words."""
+    monkeypatch.setattr(arrays, "_MOST_WORDS_AN_INSTANCE", 8)
+    sent = encode("pg:2", [1, 0] * 5 + [1])
+    received = sent ^ (np.random.default_rng(0).random((20_000, 21)) < 0.002)
+    config = DecoderConfig(decoder="bit-flip")
+    fast = (decode_array("pg:2", received, config, eps=0.25).words != sent).any(axis=1).sum()
+    golden = sum((r.word != sent).any() for r in decode("pg:2", received, config, eps=0.25))
+    assert abs(fast - golden) <= 4 * (fast + golden + 1) ** 0.5
 
 
 def test_random_flips_and_faults_follow_the_seed_and_the_golden_models_rate():
