@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from amaranth import Cat, ClockDomain, Const, Module, Signal
+from amaranth import Cat, ClockDomain, Const, DomainRenamer, Module, Mux, Signal
 from amaranth.hdl import Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -10,12 +10,14 @@ from amaranth.lib.wiring import In, Out
 from ..codes.catalog import Code
 from ..codes.systematic import systematic_encoder
 from ..errors import InputError
+from ..logic.control import Control
 from ..logic.planes import drive, named
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
-from ..model.status import LIMIT_BITS
+from ..model.status import BAD_IF_HIGH, LIMIT_BITS
 from .folded.decoder import FoldedDecoder
 from .folded.encoder import FoldedEncoder
+from .folded.recovery import Recovery
 from .limits import check_buildable
 from .parallel.beats import Assembler, Splitter
 from .parallel.decoder import Decoder
@@ -37,6 +39,15 @@ class _Bus(NamedTuple):
     ends_word: Value
 
 
+class _Outputs(NamedTuple):
+    """What drives s_axis_tready, m_axis_tvalid, m_axis_tlast and m_axis_tuser."""
+
+    ready: Value
+    valid: Value
+    last: Value
+    status: Value
+
+
 class PacketEnds(wiring.Component):
     """For each of up to `depth` words inside a core, whether it is the last of its packet.
 
@@ -49,16 +60,19 @@ class PacketEnds(wiring.Component):
         fills_word, ends_packet (in): It is the last of a word, or of a packet.
         last (out): The oldest word ends its packet. It is valid only while `known` (out) is high.
         word_left (in): That word has gone.
+        upset (out): If it is `checked`; see `Control`.
     """
 
-    def __init__(self, depth: int, *, one_beat: bool) -> None:
+    def __init__(self, depth: int, *, one_beat: bool, checked: bool) -> None:
+        self._checked = checked
         self._depth = depth
         self._one_beat = one_beat
         inputs = dict.fromkeys(("beat", "fills_word", "ends_packet", "word_left"), In(1))
-        super().__init__({**inputs, "known": Out(1), "last": Out(1)})
+        super().__init__({**inputs, "known": Out(1), "last": Out(1), "upset": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        control = Control(m, checked=self._checked)
         if self._one_beat:
             push = self.beat
             is_last = self.ends_packet
@@ -67,15 +81,16 @@ class PacketEnds(wiring.Component):
             closing = Signal()
             boundary = self.beat & (self.fills_word | self.ends_packet)
             with m.If(boundary):
-                m.d.sync += open_word.eq(~self.ends_packet)
-            m.d.sync += closing.eq(self.beat & self.fills_word & self.ends_packet)
+                control.set(open_word, ~self.ends_packet)
+            control.set(closing, self.beat & self.fills_word & self.ends_packet)
             push = closing | (boundary & open_word)
             is_last = closing | ~self.fills_word
         queue = Signal(self._depth)  # the newest entry is bit 0
         held = Signal(range(self._depth + 1))
         with m.If(push):
-            m.d.sync += queue.eq(Cat(is_last, queue))
-        m.d.sync += held.eq(held + push - self.word_left)
+            control.set(queue, Cat(is_last, queue))
+        control.set(held, held + push - self.word_left)
+        control.report(self.upset)
         m.d.comb += [self.known.eq(held != 0), self.last.eq((Cat(0, queue) >> held)[0])]
         return m
 
@@ -83,7 +98,7 @@ class PacketEnds(wiring.Component):
 class FirstBeatLimit(wiring.Component):
     """Holds the limit of iterations that came with a word's first beat, until the next word begins.
 
-    Delay: 1, or 2 if `late`. A folded core needs the limit only much later, and its handshake is
+    Delay: 1, or 2 if `folded`. Such a core needs the limit only much later, and its handshake is
     too slow to enable so many flip-flops in the same clock.
 
     Ports:
@@ -91,26 +106,32 @@ class FirstBeatLimit(wiring.Component):
         given (in): Its s_axis_tuser.
         ends_word (in): The next beat starts a word.
         limit (out): What was given with the first beat.
+        upset (out): If it is `folded`; see `Control`.
     """
 
-    def __init__(self, *, late: bool) -> None:
-        self._late = late
+    def __init__(self, *, folded: bool) -> None:
+        self._folded = folded
         inputs = {"beat": In(1), "given": In(LIMIT_BITS), "ends_word": In(1)}
-        super().__init__({**inputs, "limit": Out(LIMIT_BITS)})
+        super().__init__({**inputs, "limit": Out(LIMIT_BITS), "upset": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        beat = Signal(name="seen_beat")
+        control = Control(m, checked=self._folded)
+        seen = Signal(2, name="seen_beat_and_end")
         given = Signal(LIMIT_BITS, name="seen_given", reset_less=True)
-        ends_word = Signal(name="seen_ends_word", reset_less=True)
-        seeing = m.d.sync if self._late else m.d.comb
-        seeing += [beat.eq(self.beat), given.eq(self.given), ends_word.eq(self.ends_word)]
+        if self._folded:
+            control.set(seen, Cat(self.beat, self.ends_word))
+            m.d.sync += given.eq(self.given)
+        else:
+            m.d.comb += [seen.eq(Cat(self.beat, self.ends_word)), given.eq(self.given)]
+        beat, ends_word = seen
 
         is_first = Signal(init=1)
         with m.If(beat):
-            m.d.sync += is_first.eq(ends_word)
+            control.set(is_first, ends_word)
             with m.If(is_first):
                 m.d.sync += self.limit.eq(given)
+        control.report(self.upset)
         return m
 
 
@@ -198,60 +219,72 @@ class AxisCore(wiring.Component):
             splitter.beats.payload.last,
         )
 
-    def _word_limit(self, m: Module, source: stream.Interface, fills_word: Value) -> Value:
-        """Return the limit of iterations for the word that the core takes or has taken."""
+    def _hold_limit(self, m: Module, bus: _Bus) -> Value:
+        """Give the core the limit of iterations for its word. Return the flag of an upset."""
         if not self.config.beat_width:
-            return self.s_axis_tuser
-        held = m.submodules.word_limit = FirstBeatLimit(late=bool(self.config.lanes))
+            m.d.comb += self._core.iteration_limit.eq(self.s_axis_tuser)
+            return Const(0)
+        held = m.submodules.word_limit = FirstBeatLimit(folded=bool(self.config.lanes))
         drive(
             m,
             held,
-            beat=source.valid & source.ready,
+            beat=bus.source.valid & bus.source.ready,
             given=self.s_axis_tuser,
-            ends_word=fills_word | source.payload.last,
+            ends_word=bus.fills_word | bus.source.payload.last,
         )
-        return held.limit
+        m.d.comb += self._core.iteration_limit.eq(held.limit)
+        return held.upset
+
+    def _mark_packet_ends(self, m: Module, bus: _Bus) -> tuple[_Outputs, Value]:
+        """Return what a core gives if a packet holds any number of words, and a flag of upsets."""
+        unit = self._unit
+        ends = m.submodules.packet_ends = PacketEnds(
+            unit.timing.words_inside,
+            one_beat=unit.input.beats == 1,
+            checked=bool(self.config.lanes),
+        )
+        may_leave = named(m, "may_leave", ends.known | ~bus.ends_word)
+        drive(
+            m,
+            ends,
+            beat=bus.source.valid & bus.source.ready,
+            fills_word=bus.fills_word,
+            ends_packet=self.s_axis_tlast,
+            word_left=bus.sink.valid & bus.sink.ready & bus.ends_word,
+        )
+        m.d.comb += bus.sink.ready.eq(self.m_axis_tready & may_leave)
+        valid = bus.sink.valid & may_leave
+        return _Outputs(bus.source.ready, valid, ends.last & bus.ends_word, bus.status), ends.upset
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         unit = self._unit
         m.domains.sync = domain = ClockDomain(local=True)
         core = m.submodules.core = self._core
-        # A folded core that finds itself in an illegal state asks for a reset of its own.
-        running = (
-            named(m, "running", self.aresetn & ~core.upset) if self.config.lanes else self.aresetn
-        )
-        m.d.comb += [domain.clk.eq(self.aclk), domain.rst.eq(~running)]
-        source, sink, status, fills_word, ends_word = self._connect_data(m)
-        if unit.takes_limit:
-            m.d.comb += core.iteration_limit.eq(self._word_limit(m, source, fills_word))
-        valid = sink.valid
-        ready = self.m_axis_tready
+        m.d.comb += domain.clk.eq(self.aclk)
+        bus = self._connect_data(m)
+        upsets = [self._hold_limit(m, bus)] if unit.takes_limit else []
         if self.config.packets == "stream":
-            ends = m.submodules.packet_ends = PacketEnds(
-                unit.timing.words_inside, one_beat=unit.input.beats == 1
-            )
-            may_leave = ends.known | ~ends_word
-            valid = valid & may_leave
-            ready = ready & may_leave
-            m.d.comb += [
-                ends.beat.eq(source.valid & source.ready),
-                ends.fills_word.eq(fills_word),
-                ends.ends_packet.eq(self.s_axis_tlast),
-                ends.word_left.eq(valid & ready & ends_word),
-                self.m_axis_tlast.eq(ends.last & ends_word),
-            ]
-        elif "m_axis_tlast" in unit.ports:
-            m.d.comb += self.m_axis_tlast.eq(ends_word)
+            outputs, upset = self._mark_packet_ends(m, bus)
+            upsets.append(upset)
+        else:
+            m.d.comb += bus.sink.ready.eq(self.m_axis_tready)
+            outputs = _Outputs(bus.source.ready, bus.sink.valid, bus.ends_word, bus.status)
+
+        if self.config.lanes:
+            outputs = self._recover(m, domain, bus, outputs, Cat(core.upset, *upsets).any())
+        else:
+            m.d.comb += [domain.rst.eq(~self.aresetn), bus.source.valid.eq(self.s_axis_tvalid)]
+
         # No transfer and no step may seem to happen at an edge where the reset wins.
         m.d.comb += [
-            source.valid.eq(self.s_axis_tvalid),
-            self.s_axis_tready.eq(source.ready & running),
-            self.m_axis_tvalid.eq(valid & running),
-            sink.ready.eq(ready),
+            self.s_axis_tready.eq(outputs.ready & self.aresetn),
+            self.m_axis_tvalid.eq(outputs.valid & self.aresetn),
         ]
+        if "m_axis_tlast" in unit.ports:
+            m.d.comb += self.m_axis_tlast.eq(outputs.last)
         if unit.status:
-            m.d.comb += self.m_axis_tuser.eq(status)
+            m.d.comb += self.m_axis_tuser.eq(outputs.status)
         for name, port in unit.fault_ports.items():
             inner = getattr(core, name)
             outer = getattr(self, name)
@@ -260,6 +293,38 @@ class AxisCore(wiring.Component):
             else:
                 m.d.comb += outer.eq(inner & self.aresetn if name == "gate_step" else inner)
         return m
+
+    def _recover(
+        self, m: Module, domain: ClockDomain, bus: _Bus, outputs: _Outputs, upset: Value
+    ) -> _Outputs:
+        """Let a folded core be reset after an upset, and return what the bus sees meanwhile."""
+        unit = self._unit
+        # The core's own reset must not reach the part that asks for it.
+        m.domains.bus = outer = ClockDomain(local=True)
+        m.d.comb += [outer.clk.eq(self.aclk), outer.rst.eq(~self.aresetn)]
+        recovery = Recovery(None if self.config.packets == "word" else unit.input.beats)
+        m.submodules.recovery = DomainRenamer("bus")(recovery)
+        drive(
+            m,
+            recovery,
+            upset=upset,
+            beat_in=self.s_axis_tvalid & self.s_axis_tready,
+            last_in=self.s_axis_tlast if "s_axis_tlast" in unit.ports else Const(0),
+            valid_out=self.m_axis_tvalid,
+            ready_out=self.m_axis_tready,
+            last_out=self.m_axis_tlast,
+        )
+        m.d.comb += [
+            domain.rst.eq(~self.aresetn | recovery.resetting),
+            bus.source.valid.eq(self.s_axis_tvalid & ~recovery.alarm),
+        ]
+        bad_status = sum(1 << field.first_bit for field in unit.status if field in BAD_IF_HIGH)
+        return _Outputs(
+            ready=Mux(recovery.alarm, recovery.skipping, outputs.ready),
+            valid=Mux(recovery.resetting, recovery.closing, outputs.valid),
+            last=outputs.last | recovery.resetting,
+            status=outputs.status | Mux(recovery.resetting, bad_status, 0),
+        )
 
 
 class AxisDecoder(AxisCore):

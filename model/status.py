@@ -43,6 +43,9 @@ DOUBTFUL = StatusField("doubtful", 1, 1, "a delivered bit had the narrowest vote
 ERRORS = StatusField("errors", 16, 15, "the bits that were corrected")
 UNCORRECTABLE = StatusField("uncorrectable", 31, 1, "the word cannot be trusted")
 
+#: With these flags high and all else low, a status says that the word is bad.
+BAD_IF_HIGH = (DOUBTFUL, UNCORRECTABLE)
+
 #: The width of s_axis_tuser, which holds a word's own limit of iterations.
 LIMIT_BITS = 16
 

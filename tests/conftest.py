@@ -31,6 +31,15 @@ def skip(reason):
     (pytest.fail if os.environ.get("MAJLOGIC_NO_SKIPS") else pytest.skip)(reason)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--full-grids", action="store_true", help="also run the long simulator grids")
+
+
+@pytest.fixture
+def full_grids(pytestconfig):
+    return pytestconfig.getoption("full_grids")
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("icarus") and not shutil.which("iverilog"):
         skip("needs Icarus Verilog: apt-get install iverilog")

@@ -10,7 +10,7 @@ All of that runs through one pipeline, a column a clock. `Stages` names its stag
 A finished word is sent while the next one is loaded.
 """
 
-from amaranth import Const, Module, Mux
+from amaranth import Cat, Const, Module, Mux
 from amaranth.hdl import Value
 from amaranth.lib import wiring
 
@@ -134,7 +134,8 @@ class FoldedDecoder(wiring.Component):
             length_error=receiver.length_error,
             fills_word=receiver.fills_word,
         )
-        m.d.sync += self.upset.eq(sequencer.illegal | receiver.stuck | sender.stuck)
+        parts = (receiver, sequencer, self._tracker, self._list, sender)
+        m.d.comb += self.upset.eq(Cat(part.upset for part in parts).any())
 
     def _connect_control(self, m: Module) -> None:
         receiver = self._receiver
@@ -187,7 +188,8 @@ class FoldedDecoder(wiring.Component):
             column=tracker.column[1],
             writing=tracker.writing,
             changes=changes[at.changes],
-            clear=self._receiver.dropped | self._sequencer.done,
+            # An idle core goes on clearing, so that an upset does not wait for the next word.
+            clear=self._receiver.dropped | self._sequencer.done | self._sequencer.idle,
             remember=self._sequencer.scan_ends,
         )
 

@@ -19,6 +19,7 @@ from amaranth.lib.wiring import In, Out
 from ...codes.division import Division, plan_division
 from ...codes.graph import Bits
 from ...codes.words import from_int
+from ...logic.control import Control
 from ...logic.planes import Wire, join, named, tree
 from ...model.folding import Folding
 from .columns import Numbering
@@ -90,7 +91,7 @@ class Divider(wiring.Component):
         read_enable, column (in), parity (out): A column's parity bits, read as from a RAM. All
             other bits are 0.
         clear (in): Forget the parity bits.
-        illegal (out): Its flags contradict each other.
+        upset (out): See `Control`.
     """
 
     def __init__(self, folding: Folding) -> None:
@@ -100,7 +101,7 @@ class Divider(wiring.Component):
         super().__init__(
             {
                 **dict.fromkeys(("start", "read_enable", "clear"), In(1)),
-                **dict.fromkeys(("dividing", "done", "illegal"), Out(1)),
+                **dict.fromkeys(("dividing", "done", "upset"), Out(1)),
                 "banks": In(folding.size).array(folding.banks),
                 "next_banks": Out(folding.size).array(folding.banks),
                 "column": In(Numbering(folding).index_bits),
@@ -138,18 +139,20 @@ class Divider(wiring.Component):
         """Drive `dividing` and `done`, and return a flag for each phase."""
         ends = list(accumulate(phase.clocks for phase in self._phases))
         clock = Signal(range(ends[-1] + 1), name="division_clock")
-        m.d.sync += clock.eq(Mux(self.dividing, clock + 1, 0))
+        control = Control(m)
+        control.set(clock, Mux(self.dividing, clock + 1, 0))
 
         in_phase = []
         begins = self.start
         for number, end in enumerate(ends):
             flag = Signal(name=f"in_phase_{number}")
             is_over = named(m, f"phase_{number}_ends", flag & (clock == end - 1))
-            m.d.sync += flag.eq(begins | (flag & ~is_over))
+            control.set(flag, begins | (flag & ~is_over))
             in_phase.append(flag)
             begins = is_over
-        m.d.sync += self.dividing.eq(self.start | (self.dividing & ~self.done))
-        m.d.comb += [self.done.eq(begins), self.illegal.eq(self.dividing != Cat(in_phase).any())]
+        control.set(self.dividing, self.start | (self.dividing & ~self.done))
+        control.report(self.upset)
+        m.d.comb += self.done.eq(begins)
         return in_phase
 
     def _additions(

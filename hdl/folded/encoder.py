@@ -3,12 +3,13 @@
 The message is loaded as a decoder loads a word, with zeros in place of the parity bits.
 """
 
-from amaranth import Cat, Module
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...codes.graph import TannerGraph
 from ...codes.systematic import require_message
+from ...logic.control import Control
 from ...logic.planes import drive, named
 from ...model.config import DecoderConfig
 from ...model.folding import Folding, fold
@@ -74,6 +75,8 @@ class Loader(wiring.Component):
         writing (out): For each stage up to `gates`, whether it holds a column.
         draining (out): The last column is in one of those stages.
         is_whole (out): It reaches the syndrome at this edge.
+        idle (out): A clock ago, no column of the next message had come.
+        upset (out): See `Control`.
     """
 
     def __init__(self, folding: Folding) -> None:
@@ -85,28 +88,31 @@ class Loader(wiring.Component):
                 "loading": Out(1, init=1),
                 "next_column": Out(self._numbering.bits),
                 "writing": Out(self._last_stage + 1),
-                "draining": Out(1),
-                "is_whole": Out(1),
+                **dict.fromkeys(("draining", "is_whole", "idle", "upset"), Out(1)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        control = Control(m)
         with m.If(self.restart):
-            m.d.sync += [self.loading.eq(1), self.next_column.eq(0)]
+            control.set(self.loading, 1)
+            control.set(self.next_column, 0)
         with m.Elif(self.loaded):
-            m.d.sync += self.next_column.eq(self._numbering.after(self.next_column))
-            m.d.sync += self.loading.eq(~self.loaded_last)
+            control.set(self.next_column, self._numbering.after(self.next_column))
+            control.set(self.loading, ~self.loaded_last)
+        control.set(self.idle, self.loading & (self.next_column == 0))
 
         ends_message = self.loaded & self.loaded_last
-        holds_last = flags(m, "holds_last", ends_message, self._last_stage, self.dropped)
+        holds_last = flags(control, "holds_last", ends_message, self._last_stage, self.dropped)
         drive(
             m,
             self,
-            writing=Cat(flags(m, "writing", self.loaded, self._last_stage, self.dropped)),
-            draining=Cat(holds_last).any(),
+            writing=flags(control, "writing", self.loaded, self._last_stage, self.dropped),
+            draining=holds_last.any(),
             is_whole=holds_last[-1] & ~self.dropped,
         )
+        control.report(self.upset)
         return m
 
 
@@ -164,8 +170,10 @@ class FoldedEncoder(wiring.Component):
         drive(m, syndrome, column=column[1], writing=loader.writing, changes=bits[at.changes])
 
         # The division clears the syndrome, and leaves the parity bits.
-        drive(m, divider, start=loader.is_whole, banks=syndrome.banks, clear=restart)
-        drive(m, syndrome, replace=divider.dividing, replacements=divider.next_banks, clear=restart)
+        # An idle encoder goes on clearing, so that an upset does not wait for the next word.
+        clear = named(m, "clear", restart | loader.idle)
+        drive(m, divider, start=loader.is_whole, banks=syndrome.banks, clear=clear)
+        drive(m, syndrome, replace=divider.dividing, replacements=divider.next_banks, clear=clear)
 
         # The RAM has zeros for the parity bits, and the divider for the message, so an OR joins
         # them.
@@ -176,5 +184,6 @@ class FoldedEncoder(wiring.Component):
 
         # One of the four steps is always under way. If none were, none would ever start.
         is_working = loader.loading | loader.draining | divider.dividing | sender.busy
-        m.d.sync += self.upset.eq(~is_working | divider.illegal | receiver.stuck | sender.stuck)
+        parts = (receiver, loader, divider, sender)
+        Control(m).report(self.upset, ~is_working, inner=[part.upset for part in parts])
         return m

@@ -50,7 +50,7 @@ class Framing(NamedTuple):
         tag (out): The status of the word that is being sent.
         length_error (out): High for one clock after a packet of the wrong length.
         fills_word (out): The next beat that comes in is a word's last.
-        upset (out): The core was in an illegal state a clock ago, and must be reset.
+        upset (out): A control register was upset a clock ago, so the core must be reset.
         """
         return {
             "beats_in": In(beat_stream(self.width)),

@@ -4,6 +4,7 @@ from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...logic.control import Control
 from ...logic.planes import named
 from ..ports import beat_stream
 from .framing import Framing, gaps
@@ -26,7 +27,7 @@ class Receiver(wiring.Component):
         column (in): The index of the column that the core expects next.
         bits, valid, is_last (out): A column, which the core must take at an edge with `valid`.
         dropped (out): The columns so far came from a bad packet, and must be forgotten.
-        stuck (out): It is in an illegal state.
+        upset (out): See `Control`.
     """
 
     def __init__(self, framing: Framing, index_bits: int, *, one_word: bool) -> None:
@@ -43,7 +44,7 @@ class Receiver(wiring.Component):
                 "valid": Out(1),
                 "is_last": Out(1),
                 "dropped": Out(1),
-                "stuck": Out(1),
+                "upset": Out(1),
             }
         )
 
@@ -66,7 +67,6 @@ class Receiver(wiring.Component):
             self.fills_word.eq(regrouper.last_in),
             self.valid.eq(regrouper.pieces_out.valid),
             self.is_last.eq(regrouper.last_out),
-            self.stuck.eq(regrouper.stuck),
         ]
 
         accepted = named(m, "accepted", beats.valid & beats.ready)
@@ -74,11 +74,11 @@ class Receiver(wiring.Component):
         too_short = accepted & ~discarding & ends_packet & ~self.fills_word
         too_long = accepted & ~discarding & ~ends_packet & self.fills_word & self._one_word
         ends_discarding = accepted & discarding & ends_packet
-        m.d.sync += [
-            self.dropped.eq(too_short | too_long),
-            discarding.eq(too_long | (discarding & ~ends_discarding)),
-            self.length_error.eq(too_short | ends_discarding),
-        ]
+        control = Control(m)
+        control.set(self.dropped, too_short | too_long)
+        control.set(discarding, too_long | (discarding & ~ends_discarding))
+        control.report(self.upset, inner=[regrouper.upset])
+        m.d.sync += self.length_error.eq(too_short | ends_discarding)
 
         # The variables that shortening has removed are zeros.
         piece = Signal(framing.column_bits)

@@ -11,6 +11,7 @@ from amaranth.hdl import Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...logic.control import Control
 from ...logic.counting import table_entry
 from ...logic.planes import named
 
@@ -57,7 +58,7 @@ class Regrouper(wiring.Component):
     Ports:
         pieces_in (in), pieces_out (out): The streams.
         first_in, last_in, last_out (out): Which piece is next.
-        stuck (out): It can neither take nor give, which is an illegal state.
+        upset (out): See `Control`.
     """
 
     def __init__(self, sizes_in: Sequence[int], sizes_out: Sequence[int]) -> None:
@@ -72,7 +73,7 @@ class Regrouper(wiring.Component):
                 "first_in": Out(1),
                 "last_in": Out(1),
                 "last_out": Out(1),
-                "stuck": Out(1),
+                "upset": Out(1),
             }
         )
 
@@ -99,16 +100,17 @@ class Regrouper(wiring.Component):
         unit = self._unit
         landings = self._landings()
 
+        control = Control(m)
         buffer = Signal(max(level + size for level, size in landings))
         level = Signal(range(len(buffer) // unit + 1))  # the units that it holds
         started = Signal()  # the word's first piece has come
         exhausted = Signal()  # its last piece has come
         take = named(m, "take", source.valid & source.ready)
         give = named(m, "give", sink.valid & sink.ready)
-        size_in = _follow(m, "in", [size // unit for size in self._sizes_in], take, self.last_in)
-        size_out = _follow(
-            m, "out", [size // unit for size in self._sizes_out], give, self.last_out
-        )
+        units_in = [size // unit for size in self._sizes_in]
+        units_out = [size // unit for size in self._sizes_out]
+        size_in = _follow(control, "in", units_in, take, self.last_in)
+        size_out = _follow(control, "out", units_out, give, self.last_out)
 
         # Only zeros follow the last piece in the buffer, so it needs no cut. But if that piece is
         # empty, the one before may still be there.
@@ -120,13 +122,17 @@ class Regrouper(wiring.Component):
             sink.payload.eq(_cut(buffer, size_out, cut_sizes, len(sink.payload), unit)),
             source.ready.eq(~exhausted & (left < room)),
             self.first_in.eq(~started),
-            self.stuck.eq(~sink.valid & (exhausted | (level >= room))),
         ]
-        m.d.sync += level.eq(left + Mux(take, size_in, 0))
+        control.set(level, left + Mux(take, size_in, 0))
         with m.If(take):
-            m.d.sync += [started.eq(1), exhausted.eq(self.last_in)]
-        with m.If(give & self.last_out):
-            m.d.sync += [started.eq(0), exhausted.eq(0)]
+            control.set(started, 1)
+            control.set(exhausted, self.last_in)
+        ends_word = named(m, "ends_word", give & self.last_out)
+        with m.If(ends_word):
+            control.set(started, 0)
+            control.set(exhausted, 0)
+        is_stuck = ~sink.valid & (exhausted | (level >= room))
+        control.report(self.upset, is_stuck)
 
         piece = _cut(source.payload, size_in, set(self._sizes_in), len(source.payload), unit)
         piece = named(m, "piece", piece)
@@ -135,6 +141,9 @@ class Regrouper(wiring.Component):
         if highest_landing := max(level for level, _ in landings):
             arriving = self._lifted(m, piece, left, highest_landing, len(buffer))
             m.d.sync += buffer.eq(Mux(gives_bits, rest, buffer) | Mux(take, arriving, 0))
+            # Pieces are ORed in, so a stray 1 must not wait here for the next word.
+            with m.If(ends_word | (~started & ~source.valid)):
+                m.d.sync += buffer.eq(0)
         else:  # every piece finds the buffer empty
             with m.If(take):
                 m.d.sync += buffer.eq(piece)
@@ -159,22 +168,25 @@ class Regrouper(wiring.Component):
         return piece
 
 
-def _follow(m: Module, side: str, sizes: list[int], advance: Value, is_last: Signal) -> Signal:
+def _follow(
+    control: Control, side: str, sizes: list[int], advance: Value, is_last: Signal
+) -> Signal:
     """Return the size of the next piece on one side, and drive `is_last`.
 
     Registers hold both, so that no lookup delays the handshake.
     """
+    m = control.m
+    if len(sizes) == 1:
+        m.d.comb += is_last.eq(1)
+        return named(m, f"size_{side}", Const(sizes[0]))
     index = Signal(range(len(sizes)), name=f"index_{side}")
     size = Signal(range(max(sizes) + 1), name=f"size_{side}", init=sizes[0])
-    last = Signal(name=f"is_last_{side}", init=len(sizes) == 1)
+    last = Signal(name=f"is_last_{side}")
     m.d.comb += is_last.eq(last)
-    if len(sizes) > 1:
-        with m.If(advance):
-            m.d.sync += [
-                index.eq(Mux(last, 0, index + 1)),
-                size.eq(table_entry([*sizes[1:], sizes[0]], index, len(size))),
-                last.eq(index == len(sizes) - 2),
-            ]
+    with m.If(advance):
+        control.set(index, Mux(last, 0, index + 1))
+        control.set(size, table_entry([*sizes[1:], sizes[0]], index, len(size)))
+        control.set(last, index == len(sizes) - 2)
     return size
 
 

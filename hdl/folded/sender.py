@@ -5,6 +5,7 @@ from amaranth.hdl import Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...logic.control import Control
 from ...logic.planes import named
 from ..ports import beat_stream
 from .framing import Framing, gaps
@@ -26,7 +27,7 @@ class Sender(wiring.Component):
         word (out): `read_data`, a clock later. The core may use this register unless `busy`.
         busy (out): A column is still on its way from the RAM.
         finished (out): The last column leaves `word` at this edge.
-        stuck (out): It is in an illegal state.
+        upset (out): See `Control`.
     """
 
     def __init__(self, framing: Framing, lanes: int, tag_width: int) -> None:
@@ -45,7 +46,7 @@ class Sender(wiring.Component):
                 "word": Out(lanes),
                 "busy": Out(1),
                 "finished": Out(1),
-                "stuck": Out(1),
+                "upset": Out(1),
             }
         )
 
@@ -60,14 +61,19 @@ class Sender(wiring.Component):
         offered = Signal()
         word = Signal(len(self.word), name="fetched_word", reset_less=True)
         advance = named(m, "advance", ~offered | pieces.ready)
+        control = Control(m)
         with m.If(advance):
-            m.d.sync += [fetched.eq(self.reading), offered.eq(fetched), word.eq(self.read_data)]
+            control.set(fetched, self.reading)
+            control.set(offered, fetched)
+            m.d.sync += word.eq(self.read_data)
             piece = self._without_gaps(m, word)
             with m.If(self.reading):
-                m.d.sync += self.column.eq(self.column + 1)
-                m.d.sync += self.reading.eq(self.column != self._columns - 1)
+                control.set(self.column, self.column + 1)
+                control.set(self.reading, self.column != self._columns - 1)
         with m.If(self.start):
-            m.d.sync += [self.column.eq(0), self.reading.eq(1)]
+            control.set(self.column, 0)
+            control.set(self.reading, 1)
+        control.report(self.upset, inner=[regrouper.upset])
 
         handed_on = named(m, "handed_on", offered & pieces.ready)
         with m.If(handed_on & regrouper.first_in):
@@ -77,7 +83,6 @@ class Sender(wiring.Component):
             self.word.eq(word),
             self.busy.eq(self.reading | fetched | offered),
             self.finished.eq(handed_on & regrouper.last_in),
-            self.stuck.eq(regrouper.stuck),
             pieces.payload.eq(~piece if self._framing.inverted else piece),
             pieces.valid.eq(offered),
             regrouper.pieces_out.ready.eq(self.beats.ready),

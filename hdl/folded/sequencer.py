@@ -2,11 +2,12 @@
 
 from enum import Enum
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Const, Module, Mux, Signal
 from amaranth.hdl import Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...logic.control import Control
 from ...logic.counting import table_entry
 from ...logic.planes import drive, named
 from ...model.config import DecoderConfig
@@ -51,7 +52,8 @@ class Sequencer(wiring.Component):
         iteration_limit (in): With --iterations-per-word: the word's own limit.
         verdict (out): `satisfied` (in) counts at this clock.
         done (out): With `verdict`: the word is finished.
-        illegal (out): The state is none of the phases. The next one is LOAD.
+        idle (out): A clock ago, no column of the next word had come.
+        upset (out): See `Control`.
     """
 
     def __init__(
@@ -62,7 +64,7 @@ class Sequencer(wiring.Component):
         self._at = at
         self._head_start = head_start
         inputs = "loaded loaded_last dropped list_is_empty sending satisfied".split()
-        outputs = "may_load scan visit scan_ends verdict done illegal".split()
+        outputs = "may_load scan visit scan_ends verdict done idle upset".split()
         super().__init__(
             {
                 **dict.fromkeys(inputs, In(1)),
@@ -82,29 +84,34 @@ class Sequencer(wiring.Component):
         phase = Signal(Phase, name=STATE_REGISTER)
         scan_starts = Signal()
         timer = Signal(range(max(at.listed, self._head_start)))
-        m.d.sync += timer.eq(timer - (timer != 0))
+        is_illegal = Signal()
+        control = Control(m)
+        control.set(timer, timer - (timer != 0))
 
         def go_on(to: Phase, when: Value) -> None:
             with m.If(when):
-                m.d.sync += phase.eq(to)
+                control.set(Value.cast(phase), to.value)
 
         with m.Switch(phase):
             with m.Case(Phase.LOAD):
                 m.d.comb += self.may_load.eq(1)
-                m.d.sync += [self.iterations.eq(0), self.first.eq(1)]
+                control.set(self.iterations, 0)
+                control.set(self.first, 1)
                 with m.If(self.loaded):
-                    m.d.sync += column.eq(numbering.after(column))
+                    control.set(column, numbering.after(column))
                 go_on(Phase.FLIP, self.loaded & self.loaded_last)
             with m.Case(Phase.FLIP):
                 m.d.comb += self.visit.eq(~self.list_is_empty)
-                m.d.sync += [timer.eq(at.rotation - 1), column.eq(0)]
+                control.set(timer, at.rotation - 1)
+                control.set(column, 0)
                 go_on(Phase.SETTLE, self.list_is_empty)
             with m.Case(Phase.SETTLE):
                 m.d.comb += scan_starts.eq((timer == 0) & ~self.sending)
                 go_on(Phase.SCAN, scan_starts)
             with m.Case(Phase.SCAN):
                 m.d.comb += self.scan.eq(1)
-                m.d.sync += [timer.eq(at.listed - 1), column.eq(numbering.after(column))]
+                control.set(timer, at.listed - 1)
+                control.set(column, numbering.after(column))
                 go_on(Phase.LIST, numbering.index(column) == self._folding.columns - 1)
             with m.Case(Phase.LIST):
                 m.d.comb += self.scan_ends.eq(timer == 0)
@@ -113,27 +120,31 @@ class Sequencer(wiring.Component):
                 with m.Case(Phase.WAIT):
                     go_on(Phase.LOAD, timer == 0)
             with m.Default():
-                m.d.comb += self.illegal.eq(1)
-                m.d.sync += phase.eq(Phase.LOAD)
+                m.d.comb += is_illegal.eq(1)
         with m.If(self.scan_ends):
-            m.d.sync += [self.iterations.eq(self.iterations + 1), self.first.eq(0)]
+            control.set(self.iterations, self.iterations + 1)
+            control.set(self.first, 0)
+        control.set(self.idle, self.may_load & (column == 0))
 
         # The end of a word, good or bad, overrides whatever the phase has chosen.
-        self._judge(m, scan_starts)
+        self._judge(control, scan_starts)
         go_on(Phase.WAIT if self._head_start else Phase.LOAD, self.done)
         go_on(Phase.LOAD, self.dropped)
         with m.If(self.dropped | self.done):
-            m.d.sync += [column.eq(0), timer.eq(max(self._head_start - 1, 0))]
+            control.set(column, 0)
+            control.set(timer, max(self._head_start - 1, 0))
+        control.report(self.upset, is_illegal)
         return m
 
-    def _judge(self, m: Module, scan_starts: Value) -> None:
+    def _judge(self, control: Control, scan_starts: Value) -> None:
         """Drive `verdict` and `done`."""
+        m = control.m
         config = self._config
         at_limit = self.iterations == config.max_iterations
         if config.iterations_per_word:
             at_limit |= self.iterations == self.iteration_limit
         at_limit = registered(m, "at_limit", at_limit)
-        waiting = flags(m, "verdict", scan_starts, self._at.verdict, cancel=Const(0))
+        waiting = flags(control, "verdict", scan_starts, self._at.verdict, cancel=Const(0))
         m.d.comb += [
             self.verdict.eq(waiting[-1]),
             self.done.eq(self.verdict & (at_limit | (self.satisfied & config.stops_early))),
@@ -155,6 +166,7 @@ class ColumnTracker(wiring.Component):
         degree (out): The degree of its variables, for each stage from `gates` on.
         loading, scanning (out): A bit for each stage, high if its column is there for that.
         writing (out): The same, for a load or a visit, since both write the syndrome.
+        upset (out): See `Control`.
     """
 
     def __init__(self, folding: Folding, at: Stages) -> None:
@@ -172,6 +184,7 @@ class ColumnTracker(wiring.Component):
                 "loading": Out(at.gates + 1),
                 "writing": Out(at.gates + 1),
                 "scanning": Out(at.listed + 1),
+                "upset": Out(1),
             }
         )
 
@@ -179,13 +192,15 @@ class ColumnTracker(wiring.Component):
         m = Module()
         at = self._at
         folding = self._folding
+        control = Control(m)
         drive(
             m,
             self,
-            loading=Cat(flags(m, "loading", self.load, at.gates, self.dropped)),
-            writing=Cat(flags(m, "writing", self.load | self.visit, at.gates, self.dropped)),
-            scanning=Cat(flags(m, "scanning", self.scan, at.listed, self.done)),
+            loading=flags(control, "loading", self.load, at.gates, self.dropped),
+            writing=flags(control, "writing", self.load | self.visit, at.gates, self.dropped),
+            scanning=flags(control, "scanning", self.scan, at.listed, self.done),
         )
+        control.report(self.upset)
 
         counted = registered(m, "counted_column", self.counted)
         m.d.comb += self.loaded_column.eq(counted)

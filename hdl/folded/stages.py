@@ -1,7 +1,9 @@
 """The stages of a folded core's pipeline, which never stalls, and the registers between them."""
 
-from amaranth import Module, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.hdl import Value
+
+from ...logic.control import Control
 
 # To add a register stage, raise one of these. The hardware and its `Timing` follow.
 LOOKUP_STAGES = 2  # from a column's number to its shifts; at least 2
@@ -67,12 +69,11 @@ def carried(m: Module, name: str, value: Value, first: int, last: int) -> Value:
     return delayed(m, name, value, first, last)[last]
 
 
-def flags(m: Module, name: str, issue: Value, last: int, cancel: Value) -> list[Signal]:
+def flags(control: Control, name: str, issue: Value, last: int, cancel: Value) -> Signal:
     """Return for each stage up to `last` whether it holds a column.
 
     `issue` starts one, which is in stage 0 a clock later. `cancel` drops them all.
     """
-    by_stage = [Signal(name=f"{name}_at{stage}") for stage in range(last + 1)]
-    for flag, before in zip(by_stage, [issue, *by_stage], strict=False):
-        m.d.sync += flag.eq(before & ~cancel)
+    by_stage = Signal(last + 1, name=f"{name}_at")
+    control.set(by_stage, Mux(cancel, 0, Cat(issue, by_stage)))
     return by_stage

@@ -4,6 +4,7 @@ from amaranth import Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...logic.control import Control
 from ...logic.planes import drive
 from ...logic.popcount import compress_ones, is_compressed, total
 from ...model.config import DecoderConfig
@@ -52,8 +53,9 @@ class ErrorCounter(wiring.Component):
         m = Module()
         folding = self._folding
         column = delayed(m, "column", self.column, 0, _COUNTED)
-        is_written = flags(m, "written", self.write, _COUNTED - 1, Const(0))[-1]
-        is_visited = flags(m, "visited", self.write & ~self.is_load, _COUNTED - 1, Const(0))
+        control = Control(m, checked=False)  # an upset here spoils one word's count, and no more
+        is_written = flags(control, "written", self.write, _COUNTED - 1, Const(0))[-1]
+        is_visited = flags(control, "visited", self.write & ~self.is_load, _COUNTED - 1, Const(0))
 
         # The rounds of full adders are shared between two stages.
         columns = [registered(m, "moved", self.word ^ self.received)]

@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...codes.graph import TannerGraph
 from ...fault_injection.injectors import Clocking
+from ...logic.control import Control
 from ...logic.planes import drive, named, split
 from ...logic.ranking import Numbers, highest_by_digits
 from ...model.config import DecoderConfig
@@ -42,6 +43,7 @@ class ColumnList(wiring.Component):
         is_empty (out): No column is listed.
         visit (in): Take a column off the list.
         column, threshold (out): That column in stage 0, and the lowest rank that wins in it.
+        upset (out): See `Control`.
     """
 
     def __init__(self, folding: Folding, scale: Scale) -> None:
@@ -59,6 +61,7 @@ class ColumnList(wiring.Component):
                 "visit": In(1),
                 "column": Out(column_bits),
                 "threshold": Out(_energy_bits(folding, scale)),
+                "upset": Out(1),
             }
         )
 
@@ -83,12 +86,15 @@ class ColumnList(wiring.Component):
         is_near_best = energy + scale.window >= best
         is_listed = named(m, "is_listed", self.scanned & has_candidate & is_near_best)
         position = named(m, "list_position", Mux(energy > best + scale.window, 0, listed))
+        control = Control(m)
         with m.If(is_listed):
-            m.d.sync += [listed.eq(position + 1), best.eq(Mux(energy > best, energy, best))]
+            control.set(listed, position + 1)
+            m.d.sync += best.eq(Mux(energy > best, energy, best))
         with m.Elif(self.visit):
-            m.d.sync += listed.eq(listed - 1)
+            control.set(listed, listed - 1)
         with m.Elif(self.is_empty & self.scan_begins):
             m.d.sync += best.eq(0)  # no sooner, since the last flips need it for their threshold
+        control.report(self.upset)
 
         # The list is a stack of columns, each with its lift.
         layout = data.StructLayout({"column": len(self.column), "lift": len(lift)})
