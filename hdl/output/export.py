@@ -12,6 +12,7 @@ from ...errors import ToolError
 from ...logic.cells import CellLibrary
 from ..folded.sequencer import STATE_REGISTER
 from .tidy import tidy
+from .waivers import output_ports, with_waivers
 
 # A full `proc` leaves no `always @*`, whose outputs Icarus holds at X under -g2012.
 _SCRIPT = (
@@ -20,21 +21,11 @@ _SCRIPT = (
 )
 
 _WAIVERS = """\
-// Lint waivers. WIDTH: operands are zero-extended and results cut on purpose. UNUSED: padding, \
-spare draws and
-// names kept for waveforms. DECLFILENAME: one file holds all modules. TIMESCALEMOD: nothing here \
-has a delay.
-// CASEOVERLAP: Yosys writes a choice by one-hot bits as a casez.
+// Lint waivers. DECLFILENAME: one file holds all modules. TIMESCALEMOD: nothing here has a delay.
+// Any other stands around the lines that need it.
 /* verilator lint_save */
-/* verilator lint_off WIDTH */
-/* verilator lint_off UNUSED */
 /* verilator lint_off DECLFILENAME */
 /* verilator lint_off TIMESCALEMOD */
-/* verilator lint_off CASEOVERLAP */
-"""
-_NAME_WAIVER = """\
-// VARHIDDEN: a signal inside happens to have the name that was chosen for the module.
-/* verilator lint_off VARHIDDEN */
 """
 
 
@@ -84,11 +75,11 @@ def export(top: wiring.Component, name: str, *, initial_values: bool = False) ->
         flags=re.MULTILINE,
     )
     modules = re.findall(r"^module .*?^endmodule\n", verilog, re.MULTILINE | re.DOTALL)
-    modules.sort(key=lambda text: text[: text.index("(")])
-    text = "\n".join(_with_seed_parameter(tidy(module), library) for module in modules)
-    is_hidden = re.search(rf"\b(?:wire|reg|input|output) (?:\[\d+:0\] )?{name}\b", text)
-    waivers = _WAIVERS + _NAME_WAIVER if is_hidden else _WAIVERS
-    return f"{waivers}\n{wrap_lines(text)}/* verilator lint_restore */\n"
+    modules.sort(key=_name_of)
+    modules = [_with_seed_parameter(tidy(module), library) for module in modules]
+    outputs = {_name_of(module): output_ports(module) for module in modules}
+    text = "\n".join(with_waivers(module, name, outputs) for module in modules)
+    return f"{_WAIVERS}\n{wrap_lines(text)}/* verilator lint_restore */\n"
 
 
 def wrap_lines(verilog: str) -> str:
@@ -114,12 +105,16 @@ def _to_rtlil(component: wiring.Component, name: str, library: CellLibrary | Non
     return re.sub(rf"\\{name}(\.[\w$]+)+", as_identifier, text)
 
 
+def _name_of(module: str) -> str:
+    return module[len("module ") : module.index("(")]
+
+
 def _with_seed_parameter(module: str, library: CellLibrary) -> str:
     """Give a shared cell its parameter SEED.
 
     Amaranth has no module parameters, so a cell is converted with a stand-in seed, replaced here.
     """
-    name = module[len("module ") : module.index("(")]
+    name = _name_of(module)
     for cell, marker in library.markers.items():
         if name == cell:
             body, found = re.subn(f"{len(marker)}'h{marker.value:x}", "SEED", module)

@@ -7,6 +7,8 @@ import re
 from collections import Counter
 from itertools import groupby
 
+from .widths import with_exact_widths
+
 _NUMBERED = re.compile(r"\b_\d+_\b")
 _ASSIGNMENT = re.compile(r"^  assign (\w+) = (.*);$", re.MULTILINE)
 _DECLARATION = re.compile(r"^  (?:wire|reg|output) (?:\[(\d+):0\] )?(\w+);\n", re.MULTILINE)
@@ -17,7 +19,8 @@ _LONGEST_EXPRESSION = 100
 
 
 def tidy(module: str) -> str:
-    return _name_numbered_wires(_join_bitwise_steps(_shorten_repeats(_unescape(module))))
+    module = with_exact_widths(_unescape(module))
+    return _name_numbered_wires(_join_bitwise_steps(_shorten_repeats(module)))
 
 
 def _unescape(module: str) -> str:
