@@ -25,6 +25,11 @@ def flag(name: str) -> str:
     return _FLAGS.get(name, f"--{name.replace('_', '-')}")
 
 
+def printable(text: str) -> str:
+    """Return users' text, such as a file name, with nothing that a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
 def option_text(value: object) -> str:
     """Return an option's value as the command line spells it."""
     if isinstance(value, list | tuple):

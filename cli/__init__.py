@@ -1,4 +1,4 @@
-"""The command line, its tables and its plots."""
+"""The command line and its tables."""
 
 import lazy_loader
 

@@ -1,5 +1,4 @@
 from .entry import main
-from .plots.curves import draw, plot
-from .plots.figures import figures
+from .moved import draw, figures, plot
 
 __all__ = ["draw", "figures", "main", "plot"]

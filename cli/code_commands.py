@@ -7,7 +7,8 @@ from typing import Any
 from ..codes import convert, info
 from ..codes.names import FAMILIES
 from ..codes.words import runs_text
-from .console import Outcome, facts, printable, table
+from ..messages import printable
+from .console import Outcome, facts, table
 from .inputs import load
 
 

@@ -66,7 +66,7 @@ def columns(reports: Reports) -> tuple[list[str], list[list[Any]]]:
 
 
 def write_comparison(reports: Reports, folder: PathLike) -> dict[str, str]:
-    from .plots.comparison import plot_comparison
+    from ..plots.comparison import plot_comparison
 
     header, rows = columns(reports)
     escaped = [

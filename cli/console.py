@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any, BinaryIO, NamedTuple
 
 from ..errors import MajlogicWarning
-from ..messages import for_command
+from ..messages import for_command, printable
 from .streams import tell
 
 _PROGRESS_SECONDS = 2
@@ -30,11 +30,6 @@ class Outcome(NamedTuple):
     status: int = 0
     error: str = ""
     spooled: BinaryIO | None = None
-
-
-def printable(text: str) -> str:
-    """Return users' text, such as a file name, with nothing that a terminal would obey."""
-    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def cell(value: object) -> str:

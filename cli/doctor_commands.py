@@ -7,8 +7,9 @@ from typing import Any
 
 from ..caches import cache_directory
 from ..errors import install_hint
+from ..messages import printable
 from ..synth.programmers import PROGRAMMERS
-from .console import Outcome, printable, table
+from .console import Outcome, table
 
 # Name, what needs it, and how to get it. Programs are looked for on PATH.
 _PACKAGES = [

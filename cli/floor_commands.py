@@ -59,6 +59,11 @@ def run_floor(args: Namespace) -> Outcome:
         parts[-1] += table(["trapping set (a, b)", "listed", "one of them"], rows[:_SETS_SHOWN])
         if len(rows) > _SETS_SHOWN:
             parts[-1] += f"\nand {len(rows) - _SETS_SHOWN} more kinds; --json has all"
+    elif smallest := result["smallest"]:
+        parts.append(
+            f"The smallest failing patterns that were found have weight {len(smallest[0])}. "
+            "No trapping sets are listed, since these faults can make any bit wrong."
+        )
     if result["counterexample_file"]:
         args.seed = result["replay_seed"] if config.random_flips else args.seed
         replay = ("--replay", result["counterexample_file"])

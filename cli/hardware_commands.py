@@ -7,7 +7,8 @@ from typing import Any
 
 from .. import hdl, sim
 from ..errors import InputError
-from .console import Outcome, facts, printable, table
+from ..messages import printable
+from .console import Outcome, facts, table
 from .inputs import load
 
 

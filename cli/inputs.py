@@ -141,8 +141,12 @@ def eps_given(args: Namespace, config: DecoderConfig) -> GivenEps:
     """Return the keyword arguments for both kinds of gate. Warn of faulty gates that get no ε."""
     is_for_votes_too = config.faulty_votes and is_same(args.vote_eps) and not config.external
     if args.eps is None and (config.has_threshold or is_for_votes_too):
-        is_only_xor = config.faulty_votes and not is_for_votes_too
-        warn(f"without --eps, ε is 0 and no {'XOR ' if is_only_xor else ''}gate fails")
+        gates = "gate"
+        if config.faulty_votes and not is_for_votes_too:
+            gates = "XOR gate"
+        elif config.faulty and not config.has_threshold:  # a table needs no ε
+            gates = "vote gate"
+        warn(f"without --eps, ε is 0 and no {gates} fails")
     if args.vote_eps is None and config.faulty_votes and not config.external:
         warn("without --vote-eps, the votes' ε is 0 and no vote gate fails")
     return {"eps": 0.0 if args.eps is None else args.eps, "vote_eps": args.vote_eps}

@@ -6,9 +6,9 @@ from typing import Any
 from .. import sim
 from ..codes import read_words
 from ..errors import InputError, warn
-from ..messages import for_command
+from ..messages import for_command, printable
 from ..model.config import DecoderConfig
-from .console import Outcome, printable, table, with_interval
+from .console import Outcome, table, with_interval
 from .inputs import eps_given, load, load_optional
 
 
@@ -148,17 +148,16 @@ def _campaign_table(rows: list[Any], args: Namespace, config: DecoderConfig) -> 
 
 
 def run_plot(args: Namespace) -> Outcome:
-    from .plots.curves import plot
+    from ..plots.curves import plot
 
-    options = {
-        name: getattr(args, name) for name in ("metric", "axis", "title", "labels", "ylim", "style")
-    }
+    names = ("metric", "axis", "title", "labels", "ylim", "style", "group")
+    options = {name: getattr(args, name) for name in names}
     path = str(plot(args.results, args.output, **options))
     return Outcome({"file": path}, f"wrote {printable(path)}")
 
 
 def run_figures(args: Namespace) -> Outcome:
-    from .plots.figures import figures
+    from ..plots.figures import figures
 
     paths = [
         str(path)

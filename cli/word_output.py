@@ -24,7 +24,8 @@ from ..codes.word_files.writing import (
 )
 from ..errors import InputError, check_choice
 from ..files import replacing
-from .console import Outcome, printable
+from ..messages import printable
+from .console import Outcome
 from .streams import standard_output
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.graph import TannerGraph
-from ..errors import InputError, warn
+from ..errors import InputError
 from ..messages import Option
 from .draws import DrawPlan
-from .rates import select_bits, to_threshold
+from .rates import select_bits, to_threshold, warn_of_rounding
 from .table import FaultTable, read_fault_table
 from .traits import INJECTORS, MODELS, TABLE, XOR_GATES, FaultTraits, GateKind, InjectorTraits
 
@@ -73,17 +73,10 @@ class FaultSetup:
                 Option("resolution", select_bits(self.gates_per_draw)),
                 f" or more to choose among {self.gates_per_draw} gates",
             )
-        for inputs, entries in self.table_entries().items():
-            if self.table and self.drawn:
-                wanted = self.table.for_gate(inputs)
-                used = entries / 2**self.resolution
-                if (off := np.flatnonzero(abs(used - wanted) > 0.01 * wanted)).size:
-                    warn(
-                        f"the table's entry {wanted[off[0]]:g} is rounded to {used[off[0]]:g}; a "
-                        "higher ",
-                        Option("resolution"),
-                        " comes closer",
-                    )
+        gate_sizes = self.table_entries()  # refuses a table that does not fit
+        if self.table and self.drawn:
+            wanted = (p for inputs in gate_sizes for p in self.table.for_gate(inputs).tolist())
+            warn_of_rounding(wanted, self.resolution, "a table entry")
 
     @property
     def traits(self) -> FaultTraits:

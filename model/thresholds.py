@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from ..codes.graph import TannerGraph
 from ..errors import InputError, check_probability, warn
-from ..fault_injection.traits import VOTE_GATES
+from ..fault_injection.rates import warn_of_rounding
+from ..fault_injection.traits import VOTE_GATES, XOR_GATES
 from ..messages import Option
 from .config import DecoderConfig
 from .vote_eps import VoteEps, eps_pairs, is_same
@@ -26,8 +27,12 @@ def sweep_thresholds(
         pairs = [(0.0, for_votes) for _, for_votes in pairs]  # ε was meant for the votes alone
     of_xor = {eps: config.threshold(graph, eps) for eps in dict(pairs)}
     of_votes = {eps: config.threshold(graph, eps, VOTE_GATES) for eps in {e for _, e in pairs}}
-    for thresholds in (of_xor.values(), of_votes.values()):
-        if any(thresholds) and len(set(thresholds)) < len(thresholds):
+    for kind, by_eps in ((XOR_GATES, of_xor), (VOTE_GATES, of_votes)):
+        thresholds = by_eps.values()
+        if not any(thresholds):
+            continue
+        warn_of_rounding(by_eps, config.resolution, kind.eps_symbol)
+        if len(set(thresholds)) < len(thresholds):
             warn(
                 f"some values of ε are the same at a resolution of {config.resolution} bits, "
                 "and run once"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ..errors import InputError
 from ..fault_injection.traits import MODELS, VOTE_GATES
 from ..messages import Option
-from ..values import SAME_EPS, check_probabilities
+from ..values import SAME_EPS, check_grid, check_probabilities
 
 #: One probability, several, a range such as "0.01:0.005:0.03", or "same" for each point's own ε.
 VoteEps = float | Iterable[float] | str | None
@@ -25,6 +25,7 @@ def eps_pairs(
     if is_same(vote_eps):
         return [(eps, eps) for eps in all_eps]
     all_vote_eps = check_probabilities(VOTE_GATES.eps_symbol, vote_eps)
+    check_grid(all_eps, all_vote_eps)
     return [(eps, for_votes) for eps in all_eps for for_votes in all_vote_eps]
 
 

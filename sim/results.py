@@ -28,6 +28,7 @@ class MeasuredRates(TypedDict):
     vote_eps: float | None
     cycles: int | None
     recover: int | None
+    graph: str | None
     frames: int
     bit_errors: int
     frame_errors: int
@@ -86,6 +87,7 @@ class Floor(TypedDict):
     eps: float | None
     vote_faults: str
     vote_eps: float | None
+    graph: str | None
     frames: int
     weights: list[WeightCounts]
     rates: list[FloorRate]

@@ -15,6 +15,7 @@ from majlogic.model.traits import DECODERS
 FOLDERS = [
     "base",
     "logic",
+    "plots",
     "codes",
     "fault_injection",
     "model",
@@ -28,7 +29,7 @@ SOURCES = [path.relative_to(ROOT) for folder in FOLDERS for path in (ROOT / fold
 
 
 def test_the_root_package_offers_every_public_name_lazily():
-    homes = [importlib.import_module(f"majlogic.{folder}") for folder in FOLDERS[2:]]
+    homes = [importlib.import_module(f"majlogic.{folder}") for folder in FOLDERS[3:]]
     assert (
         set(majlogic.__all__)
         == {name for home in homes for name in home.__all__}

@@ -1,6 +1,7 @@
 """What all commands have."""
 
 import argparse
+import re
 from typing import Any, NoReturn, TypeAlias
 
 from ..streams import print_result
@@ -12,6 +13,8 @@ class Parser(argparse.ArgumentParser):
         super().__init__(
             allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
         )
+        # argparse takes -2 for a value, but -2,0,2 and -1e-3 for options. None of ours has a digit.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def print_help(self, file: object = None) -> None:
         print_result(self.format_help())  # argparse would hide a write that fails

@@ -98,8 +98,14 @@ def add_rate_commands(commands: Commands) -> None:
     parser.add_argument(
         "--axis",
         metavar="NAME",
-        help="the horizontal axis: p, ebn0, eps, vote-eps, cycles or iterations (default: the one "
-        "that was swept)",
+        help="the horizontal axis: p, ebn0, eps, vote-eps, either-eps, cycles or iterations "
+        "(default: the one that was swept)",
+    )
+    parser.add_argument(
+        "--group",
+        metavar="COLUMNS",
+        help="rows that agree in these columns or options make a curve, such as decoder,eps "
+        "(default: all but the axis)",
     )
     parser.add_argument(
         "--title",

@@ -86,7 +86,7 @@ def implied(given: Mapping[str, object]) -> dict[str, object]:
             Option("decoder", given["decoder"]),
             "; drop one",
         )
-    return {"decoder": "gdbf", "faults": "none", **given}
+    return {"decoder": "gdbf", "faults": "none", "vote_faults": "none", **given}
 
 
 def with_choice(

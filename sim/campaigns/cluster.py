@@ -73,7 +73,9 @@ class _Batch:
 
 
 @contextmanager
-def connect_cluster(address: str) -> Iterator[tuple[Callable[..., _Batch], Callable[[], int]]]:
+def connect_cluster(
+    address: str,
+) -> Iterator[tuple[Callable[..., _Batch], Callable[[], int], Callable[..., None]]]:
     """Yield the parts of a `Workers`.
 
     The scheduler reruns the batches of a lost worker, which gives the same counts.
@@ -93,9 +95,19 @@ def connect_cluster(address: str) -> Iterator[tuple[Callable[..., _Batch], Calla
             log.info("the cluster has no workers; waiting for one")
         return max(int(threads), 1)
 
-    def submit(function: Callable[..., object], *arguments: object) -> _Batch:
+    def submit(
+        function: Callable[..., object], *arguments: object, worker: str | None = None
+    ) -> _Batch:
         work = pickle.dumps((function, arguments))
-        return _Batch(client.submit(guard, source_digest(), work, pure=False))
+        # If the worker that is named is lost, any other takes the job.
+        place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        return _Batch(client.submit(guard, source_digest(), work, pure=False, **place))
+
+    def prepare(function: Callable[..., object], *arguments: object) -> None:
+        slots()  # says so if there is no worker yet, and the job must wait for the first
+        workers = list(client.nthreads()) or [None]
+        for job in [submit(function, *arguments, worker=worker) for worker in workers]:
+            job.result()
 
     with client:
         try:
@@ -105,7 +117,7 @@ def connect_cluster(address: str) -> Iterator[tuple[Callable[..., _Batch], Calla
             replies = client.run(guard, source_digest(), no_work, on_error="ignore")
             for reply in replies.values():
                 _opened(reply)
-            yield submit, slots
+            yield submit, slots, prepare
         except Exception as error:
             # A client that has lost its scheduler raises errors of any type.
             is_lost = isinstance(

@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_ROUND = 1 << 14
 
-_KEYS_OF_THE_DESIGN = "series code n decoder faults injector options order eps".split()
+_KEYS_OF_THE_DESIGN = "series code n decoder faults injector options order eps graph".split()
 
 
 class _Count(NamedTuple):
@@ -149,7 +149,7 @@ def _reduced(task: Task) -> Task:
 def _point(task: Task) -> dict[str, Any]:
     """Return what a floor file says about a task."""
     described = asdict(describe(task, with_theory=False))
-    point = {key: described[key] for key in (*LABELS, "eps", *VOTE_KEYS)}
+    point = {key: described[key] for key in (*LABELS, "eps", *VOTE_KEYS, "graph")}
     point["n"] = task.graph.n
     point["rate"] = task.graph.k / task.graph.n
     point["p"] = task.p if _depends_on_p(task) else None
@@ -242,10 +242,20 @@ def _summary(counts: list[_Count], all_p: list[float]) -> dict[str, Any]:
         "weights": weights,
         "rates": [rates[p] for p in all_p],
         "smallest": [failure.pattern for failure in smallest],
-        "trapping_sets": _trapping_sets(smallest),
+        "trapping_sets": _trapping_sets(smallest) if _has_traps(counts[0].task) else [],
         "counterexample_file": None,
         "replay_seed": None,
     }
+
+
+def _has_traps(task: Task) -> bool:
+    """Return whether the bits that are wrong near the end are those that the decoder is stuck on.
+
+    A failing vote gate makes any bit wrong, so in time all of them are. So does an XOR gate that
+    can fail without a toggle.
+    """
+    fails_at_rest = task.request_rate and not task.config.fault_traits.needs_toggle
+    return not (task.may_fail and (task.vote_request_rate or fails_at_rest))
 
 
 def _smallest_failures(spectra: list[Spectrum]) -> list[Failure]:

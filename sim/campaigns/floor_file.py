@@ -27,8 +27,8 @@ VOTE_KEYS = ("vote_faults", "vote_eps")
 class Measurement:
     """The counts of one task, and the values of p that were `asked` of them.
 
-    `point` has the LABELS, the VOTE_KEYS, `n`, `rate`, `eps` and `p`. That is None if the counts
-    hold for every p.
+    `point` has the LABELS, the VOTE_KEYS, `graph`, `n`, `rate`, `eps` and `p`. That is None if the
+    counts hold for every p.
     """
 
     point: dict[str, Any]
@@ -88,7 +88,8 @@ def _parse(data: bytes, path: object) -> tuple[dict[str, Measurement], bool]:
             raise InputError(
                 f"{path}: line {number}: its n differs from that of its task; restore or delete it"
             )
-        known.point["rate"] = known.point["rate"] or measurement.point["rate"]
+        for key in ("rate", "graph"):  # older lines lack them
+            known.point[key] = known.point[key] or measurement.point[key]
         known.asked |= measurement.asked
         if stream not in seen:
             seen.add(stream)
@@ -107,6 +108,7 @@ def _checked(stored: dict[str, Any]) -> tuple[Measurement, Batch, list[Failure]]
     point["vote_faults"] = str(stored.get("vote_faults", "none"))
     vote_eps = stored.get("vote_eps")
     point["vote_eps"] = None if vote_eps is None else check_probability("vote_eps", vote_eps)
+    point["graph"] = str(stored["graph"]) if stored.get("graph") else None
     point["rate"] = check_probability("rate", stored.get("rate", 0))
     weight = check_integer("weight", stored["weight"], 0, n)
     tried = check_integer("tried", stored["tried"], 1, 2**62)

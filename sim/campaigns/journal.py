@@ -39,9 +39,11 @@ class Journal:
         return newline
 
     def write(self, text: str) -> None:
+        """Append the text. If only a part of it fits, take that back."""
         if self._file is None:
             return
         data = text.encode(self._encoding, errors="replace")
+        size_before = os.fstat(self._file.fileno()).st_size
         try:
             if not os.path.samestat(Path(str(self.path)).stat(), os.fstat(self._file.fileno())):
                 raise InputError(f"{self.path} was replaced during the run; run again to top it up")
@@ -50,6 +52,8 @@ class Journal:
                 data = data[written:]
             os.fsync(self._file.fileno())
         except OSError as error:
+            with suppress(OSError):
+                self._file.truncate(size_before)
             raise InputError(
                 f"cannot write {self.path}: {error.strerror}; the rows so far are safe"
             ) from error

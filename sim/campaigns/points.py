@@ -8,6 +8,7 @@ from itertools import product
 
 from ...codes.graph import TannerGraph
 from ...errors import InputError, check_choice, check_integer, warn
+from ...fault_injection.rates import warn_of_rounding
 from ...fault_injection.table import FaultTable
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION
 from ...hdl.limits import require_parallel_size
@@ -116,6 +117,7 @@ def _on_emulator(
         raise InputError(
             f"the emulator's channel resolves p down to 2^-{CHANNEL_RESOLUTION}; use ", fast
         )
+    warn_of_rounding(all_p, CHANNEL_RESOLUTION, "the emulator's p")
     return used
 
 
@@ -156,4 +158,5 @@ def describe(task: Task, *, with_theory: bool = True) -> Point:
         vote_eps=used_vote_eps(config, task.vote_threshold),
         cycles=task.cycles or None,
         recover=task.recover if task.cycles else None,
+        graph=f"g{graph.digest[:16]}",  # the letter keeps it text in a spreadsheet
     )

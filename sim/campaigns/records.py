@@ -38,6 +38,7 @@ class Point:
     vote_eps: float | None = None
     cycles: int | None = None
     recover: int | None = None
+    graph: str | None = None
 
 
 @dataclass(frozen=True)

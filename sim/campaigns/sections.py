@@ -60,9 +60,6 @@ def _sections(lines: list[str]) -> tuple[list[_Section], bool]:
     Any lines above the first header belong to its section.
     """
     headers = {i: dialect for i, line in enumerate(lines) if (dialect := _as_header(line))}
-    last = len(lines) - 1
-    if last in headers and len(headers) > 1 and "whole" not in headers[last].header:
-        del headers[last]  # a kill has cut it short
     if not headers:
         raise InputError(
             "this is no majlogic results file, and is left as it is; name one that `ber` wrote or "
@@ -135,6 +132,10 @@ def read_contents(data: bytes, source: object) -> Contents:
 
 def _read(data: bytes, source: object) -> Contents:
     lines = decode_text(data).replace("\ufeff", "").replace("\0", "").split("\n")
+    has_torn_header = _ends_in_torn_header(lines)
+    if has_torn_header:
+        warn(f"{source}: line {len(lines)} is a header that was cut short, and is not counted")
+        lines[-1] = ""
     sections, is_sorted = _sections(lines)
     layouts = list(dict.fromkeys(section.dialect for section in sections))
     has_moved_rows = is_sorted and len(layouts) > 1
@@ -163,7 +164,13 @@ def _read(data: bytes, source: object) -> Contents:
         )
         warn(f"{source}: {_lines_text(not_counted)} {verb} not counted")
     torn = len(lines) in not_counted and _is_start_of_ours(dialect, sections[-1].rows[len(lines)])
-    return Contents(dialect, _without_repeats(found, source), torn)
+    return Contents(dialect, _without_repeats(found, source), torn or has_torn_header)
+
+
+def _ends_in_torn_header(lines: list[str]) -> bool:
+    """Return whether a kill or a full disk has cut short the header that was to widen the file."""
+    last = _as_header(lines[-1])
+    return last is not None and "whole" not in last.header and any(map(_as_header, lines[:-1]))
 
 
 def _is_worth_a_warning(dialect: Dialect, cells: list[str]) -> bool:

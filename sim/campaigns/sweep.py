@@ -222,8 +222,7 @@ def _start(
             yield pool, partial(run_on_board, board)
         return
     with open_workers(workers, cluster) as pool:
-        if cluster is None:
-            compile_emulator(task.graph, task.config)
+        pool.prepare(compile_emulator, task.graph, task.config)
         yield pool, run_simulated
 
 

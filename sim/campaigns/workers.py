@@ -1,6 +1,7 @@
 """Where batches run: on this machine's cores, or on a Dask cluster."""
 
 import logging
+import operator
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -34,11 +35,14 @@ class _Future(Protocol):
 class Workers(NamedTuple):
     """The threads or the cluster that batches run on.
 
-    `submit(function, *arguments)` gives a future. `slots()` is how many batches can run at once.
+    submit: `submit(function, *arguments)` gives a future.
+    slots: `slots()` is how many batches can run at once.
+    prepare: `prepare(function, *arguments)` runs that once in each process, and waits for it.
     """
 
     submit: Callable[..., _Future]
     slots: Callable[[], int]
+    prepare: Callable[..., object]
 
     def in_order(
         self, function: Callable[[*_Arguments], _Result], jobs: Iterable[tuple[*_Arguments]]
@@ -76,8 +80,8 @@ def open_workers(workers: int | None, cluster: str | None) -> Iterator[Workers]:
         count = check_integer(Option("workers"), workers, 1, _MOST_WORKERS)
     if cluster is not None:
         check_type("cluster", cluster, str, "a scheduler's address")
-        with connect_cluster(cluster) as (submit, slots):
-            yield Workers(submit, slots)
+        with connect_cluster(cluster) as parts:
+            yield Workers(*parts)
         return
     stop = threading.Event()
 
@@ -86,7 +90,7 @@ def open_workers(workers: int | None, cluster: str | None) -> Iterator[Workers]:
 
     pool = ThreadPoolExecutor(count, initializer=start_thread)
     try:
-        yield Workers(pool.submit, lambda: count)
+        yield Workers(pool.submit, lambda: count, operator.call)
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
@@ -98,7 +102,6 @@ def fast_workers(task: Task, workers: int | None, cluster: str | None) -> Iterat
     from ..engines.fast import run_batch
 
     with open_workers(workers, cluster) as pool:
-        if cluster is None:
-            log.info("loading the kernel; the first time, it compiles for about 20 s")
-            run_batch(task, 0, 0)
+        log.info("loading the kernel; the first time, it compiles for about 20 s")
+        pool.prepare(run_batch, task, 0, 0)
         yield pool

@@ -38,8 +38,8 @@ def check_simulator(simulator: str) -> None:
     if missing := [name for module, name in _PACKAGES.items() if not _is_installed(module)]:
         raise ToolError(
             f"the regression needs {', '.join(missing)}; run: pip install {' '.join(missing)}. On "
-            "ARM Linux that "
-            "builds cocotb from source. The plain bench that `generate` writes needs none of them"
+            "ARM Linux that builds cocotb from source, and it needs a Python below 3.15. The plain "
+            "bench that `generate` writes needs none of them"
         )
     if simulator == "verilator":
         find_verilator()

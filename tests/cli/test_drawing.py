@@ -10,9 +10,19 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from majlogic import DecoderConfig, InputError, MajlogicWarning, TannerGraph, ber, draw, floor, plot
-from majlogic.cli.plots.drawing import new_figure
-from majlogic.cli.plots.ticks import set_log_x
+from majlogic import (
+    DecoderConfig,
+    InputError,
+    MajlogicWarning,
+    TannerGraph,
+    ber,
+    draw,
+    floor,
+    load_code,
+    plot,
+)
+from majlogic.plots.drawing import new_figure
+from majlogic.plots.ticks import set_log_x
 
 
 @pytest.mark.parametrize(
@@ -278,7 +288,7 @@ def test_a_style_is_obeyed_also_where_it_repeats_matplotlibs_default(rows, monke
         "axes.prop_cycle: cycler(marker=['x', '+'])",
     ]
     Path("my.mplstyle").write_text("\n".join(settings))
-    monkeypatch.setattr("majlogic.cli.plots.drawing.save", lambda figure, _: figure)
+    monkeypatch.setattr("majlogic.plots.drawing.save", lambda figure, _: figure)
     figure = plot(rows, "a.png", style="my.mplstyle")
     (axes,) = figure.axes
     assert (
@@ -335,3 +345,100 @@ def test_rows_and_labels_of_the_wrong_kind_get_a_clear_error(rows):
         drawn(rows, labels=5)
     with pytest.raises(InputError, match="label must be text"):
         drawn(rows, labels=lambda row: row["eps"])
+
+
+def curves_of(axes):
+    return {
+        label: list(line.get_xdata())
+        for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        if line in axes.lines
+    }
+
+
+def of_two_codes(limits_of_first, limits_of_second):
+    """Two codes of one length and one name."""
+    codes = [TannerGraph(21, load_code(name).checks, name="H") for name in ("pg:2", "qc:2,3,7")]
+    return [
+        ber(code, DecoderConfig(decoder="gdbf", iterations=limit), p=0.1, max_frames=999)[0]
+        for code, limits in zip(codes, (limits_of_first, limits_of_second), strict=True)
+        for limit in limits
+    ]
+
+
+def test_two_codes_of_one_name_are_two_curves():
+    assert list(curves_of(drawn(of_two_codes([1, 2], [3, 4]))).values()) == [[1, 2], [3, 4]]
+
+
+def test_older_rows_of_two_such_codes_are_refused_or_doubted():
+    def as_older(rows):
+        return [row | {"graph": None} for row in rows]
+
+    with pytest.warns(MajlogicWarning, match="do not identify their code"):
+        drawn(as_older(of_two_codes([1, 2], [3, 4])))
+    with pytest.raises(InputError, match="two codes of one name"):
+        drawn(as_older(of_two_codes([1, 2], [1, 2])))
+
+
+@pytest.mark.parametrize("alone", [VOTES, DecoderConfig(faults="none", vote_faults="gos")])
+def test_a_sweep_of_each_eps_is_a_curve(alone):
+    point = {"p": 0.05, "max_frames": 999}
+    rows = ber("pg:2", VOTES, eps=[0.125, 0.25], **point)
+    rows += ber("pg:2", alone, vote_eps=[0.0625, 0.5], **point)
+    rows += ber("pg:2", VOTES, eps=[0.375, 0.75], vote_eps="same", **point)
+    found = curves_of(drawn(rows))
+    by_kind = {
+        kind: [places for label, places in found.items() if kind in label]
+        for kind in ("XOR gates swept", "votes swept", "votes' ε = ε")
+    }
+    assert list(by_kind.values()) == [[[0.125, 0.25]], [[0.0625, 0.5]], [[0.375, 0.75]]]
+    with pytest.warns(MajlogicWarning, match="either-eps"):
+        drawn(rows, axis="eps")
+
+
+def test_sweeps_along_two_axes_are_refused_with_both():
+    rows = ber("pg:2", p=[0.01, 0.05], max_frames=99)
+    rows += ber("pg:3", p=0.01, eps=[0.25, 0.5], max_frames=99)
+    with pytest.raises(InputError, match="axis='p' or axis='eps'"):
+        drawn(rows)
+    assert len(curves_of(drawn(rows, axis="p"))) == 3
+
+
+def test_the_caller_can_say_what_a_curve_is(cli):
+    rows = [
+        ber("pg:2", p=p, eps=eps, max_frames=999, output="rates.csv")[0]
+        for p, eps in ((0.125, 0.125), (0.25, 0.25), (0.25, 0.5))
+    ]
+    assert curves_of(drawn(rows[:2], group=["code"], axis="p")) == {"measured": [0.125, 0.25]}
+    tied = drawn(rows, group=lambda row: "ε = p" if row["p"] == row["eps"] else "other", axis="p")
+    assert curves_of(tied) == {"ε = p": [0.125, 0.25], "other": [0.25]}
+    for group, message in (("code", "differ in eps; add it to --group"), ("q", "knows no 'q'")):
+        result = cli("plot", "rates.csv", "-o", "a.png", "--group", group, "--axis", "p")
+        assert result.status == 2 and message in result.err
+
+
+def test_a_second_draw_keeps_all_that_is_there(rows):
+    axes = Figure().subplots()
+    axes.plot([0.003, 0.01], [1e-3, 1e-2], color="#0072B2", label="mine")
+    draw(axes, rows[::2])
+    draw(axes, ber("pg:3", p=[0.01, 0.03], eps=1e-4, max_frames=9999))
+    assert texts(axes) == ["mine", "pg:2", "pg:3", "95% confidence", "closed form"]
+    assert "pg:" not in axes.get_title()
+    lines, _ = axes.get_legend_handles_labels()
+    assert len({line.get_color() for line in lines if line in axes.lines}) == 3
+
+
+def test_a_curve_with_the_usual_settings_says_what_they_are():
+    configs = [DecoderConfig(decoder="bit-flip", iterations=limit) for limit in (None, 5)]
+    rows = [ber("pg:2", config, p=[0.05, 0.1], max_frames=999) for config in configs]
+    assert texts(drawn(rows))[:2] == ["iterations=20", "iterations=5"]
+
+
+@pytest.mark.parametrize("ylim", [None, (1e-3, 0.3)])
+def test_the_legend_covers_no_data(ylim):
+    rows = ber("pg:2", p=[0.02, 0.04, 0.08], eps=[0, 0.06, 0.12, 0.25, 0.5], max_frames=9999)
+    axes = drawn(rows, size=(3.3, 3), ylim=ylim)
+    axes.figure.draw_without_rendering()
+    box = axes.get_legend().get_window_extent()
+    paths = [axes.transData.transform_path(line.get_path()) for line in axes.lines]
+    paths = [path for path in paths if len(path)]
+    assert not box.overlaps(axes.bbox) or not any(p.intersects_bbox(box, False) for p in paths)

@@ -250,7 +250,7 @@ def test_a_plot_tells_lifts_apart_and_gives_a_decoder_one_colour(monkeypatch):
     for size in (5, 7):
         ber(load_code("base.txt", lift=size), p=0.05, max_frames=1000, output="r.csv")
     floor(load_code("base.txt", lift=7), p=0.05, max_frames=1000, output="f.jsonl")
-    monkeypatch.setattr("majlogic.cli.plots.drawing.save", lambda figure, _: figure)
+    monkeypatch.setattr("majlogic.plots.drawing.save", lambda figure, _: figure)
     legend = plot(["r.csv", "f.jsonl"], "a.png").axes[0].get_legend()
     labels = [text.get_text() for text in legend.get_texts()]
     colours = [h.get_color() for h in legend.get_lines()]

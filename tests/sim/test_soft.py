@@ -277,7 +277,7 @@ def test_ebn0_is_another_name_for_p_for_every_decoder():
 
 
 def test_a_legend_names_the_input_and_only_the_settings_that_are_compared(monkeypatch):
-    monkeypatch.setattr("majlogic.cli.plots.drawing.save", lambda figure, _: figure)
+    monkeypatch.setattr("majlogic.plots.drawing.save", lambda figure, _: figure)
     for options in ({"soft_bits": 1}, {"soft_bits": 2}, {"window": 0}, {"window": 1}):
         ber("pg:1", replace(SOFT, **options), ebn0=2, max_frames=999, output="r.csv")
     legend = plot("r.csv", "a.png", metric="fer").axes[0].get_legend()

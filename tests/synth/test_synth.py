@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from majlogic.cli.plots.comparison import plot_comparison
 from majlogic.codes import ToolError, convert, load_code
 from majlogic.hdl import DecoderConfig
 from majlogic.hdl.emulator.registers import design_id
+from majlogic.plots.comparison import plot_comparison
 from majlogic.synth import FitError, list_boards, route, synthesize
 from majlogic.synth.bitstream import check_timing, plan_build
 from majlogic.synth.boards import find_board

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ...synth.targets import TARGETS
+from ..synth.targets import TARGETS
 from .drawing import COLOURS, new_figure, save, styled
 from .texts import literal
 

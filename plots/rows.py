@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...fault_injection.traits import is_approximate
-from ...files import PathLike, read_bytes
-from ...sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
-from ...sim.campaigns.results import read_results
-from ...sim.results import Floor, MeasuredRates
+from ..errors import InputError
+from ..fault_injection.traits import is_approximate
+from ..files import PathLike, read_bytes
+from ..messages import option_text
+from ..model.config import DecoderConfig
+from ..model.traits import DECODERS, DECODING_OPTIONS
+from ..sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
+from ..sim.campaigns.results import read_results
+from ..sim.results import Floor, MeasuredRates
 
 Result = PathLike | MeasuredRates | Floor | Sequence[MeasuredRates]
 #: A point as `ber` returns it. That of a floor has the same keys for its settings and its FER.
@@ -25,7 +28,10 @@ _SETTINGS = ("series", "code", "decoder", "faults", "injector", "options", "orde
 _OF_EVERY_ROW = ("n", "p", "fer_low", "fer_high")
 _OF_BER = ("fer", "frame_errors", "ber", "ber_low", "ber_high")
 #: Results of earlier releases lack these.
-_OPTIONAL = {"ebn0": None, "vote_faults": "none", "vote_eps": None, "cycles": None, "recover": None}
+_OPTIONAL = {
+    **dict.fromkeys(("ebn0", "vote_eps", "cycles", "recover", "graph")),
+    "vote_faults": "none",
+}
 _NUMBER_OR_NONE = ("eps", "fer", "theory", "ebn0", "vote_eps", "cycles", "recover")
 
 
@@ -102,3 +108,21 @@ def _floor_rows(point: Mapping[str, Any], own_p: float | None, rates: list[Row])
 def options_of(row: Row) -> dict[str, str]:
     """Return each option as the results file words it, such as "window=1.0", by its name."""
     return {option.partition("=")[0]: option for option in row["options"].split()}
+
+
+def option_value(row: Row, name: str) -> str | None:
+    """Return an option's value as text, also if that is the default. None if it does not apply."""
+    if stated := options_of(row).get(name):
+        return stated.partition("=")[2]
+    if row["decoder"] not in DECODERS:  # of a later release
+        return None
+    usual = DecoderConfig(decoder=row["decoder"])
+    if name in DECODING_OPTIONS and name not in usual.traits.options:
+        return None
+    value = usual.to_dict().get(name)
+    return None if value is None else option_text(value)
+
+
+def code_of(row: Row) -> object:
+    """Return what tells a row's code from any other. Older rows have only a name and a length."""
+    return row["graph"] or (row["code"], row["n"])

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import partial
 
-from ...errors import InputError, check_type, warn
-from ..console import printable
+from ..errors import InputError, check_type, warn
+from ..messages import printable
 from .library import Axes, MathTextParser, Text, mpl, text_to_path
 
 # A word, in which a whole formula counts as one letter.

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...caches import cache_directory
+from ..caches import cache_directory
 
 
 def _has_own_settings() -> bool:
@@ -49,19 +49,25 @@ with _cache_in_our_folder():
     from matplotlib.axis import Axis as PlotAxis
     from matplotlib.collections import LineCollection
     from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
     from matplotlib.lines import Line2D
     from matplotlib.mathtext import MathTextParser
     from matplotlib.text import Text
     from matplotlib.textpath import text_to_path
+    from matplotlib.transforms import ScaledTranslation
+    from matplotlib.typing import ColorType
 
 __all__ = [
     "Artist",
     "Axes",
+    "ColorType",
     "Figure",
+    "Legend",
     "Line2D",
     "LineCollection",
     "MathTextParser",
     "PlotAxis",
+    "ScaledTranslation",
     "Text",
     "mpl",
     "styles",

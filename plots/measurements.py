@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis import analyze
-from ...codes import load_code
-from ...model.config import DecoderConfig
-from ...model.traits import DECODERS
-from ...sim.campaigns.sweep import ber
-from .curves import draw_curve
+from ..analysis import analyze
+from ..codes import load_code
+from ..model.config import DecoderConfig
+from ..model.traits import DECODERS
+from ..sim.campaigns.sweep import ber
 from .drawing import COLOURS, EPS_LABEL, MARKERS, P_LABEL, column, key, new_figure
 from .library import Figure
+from .marks import draw_curve
 from .ticks import set_log_x
 
 _PLAIN_GDBF = DecoderConfig(decoder="gdbf", momentum=(0,), flip_probability=1, iterations=100)

@@ -11,9 +11,9 @@ from typing import Any
 
 from cycler import cycler
 
-from ...errors import InputError, MajlogicError, check_type
-from ...files import PathLike, read_text, write_file
-from ...messages import Option
+from ..errors import InputError, MajlogicError, check_type
+from ..files import PathLike, read_text, write_file
+from ..messages import Option
 from .library import Axes, Figure, Line2D, mpl, styles
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.

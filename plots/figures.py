@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
-from ...codes import load_code
-from ...errors import MajlogicWarning, check_choice, check_integer
-from ...files import PathLike, make_directory
-from ...messages import Option
+from ..analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
+from ..codes import load_code
+from ..errors import MajlogicWarning, check_choice, check_integer
+from ..files import PathLike, make_directory
+from ..messages import Option
 from . import measurements
 from .drawing import (
     COLOURS,
