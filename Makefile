@@ -4,7 +4,7 @@ BIN := .venv/bin
 BENCHMARKS ?= generation scale area campaigns emulator proofs decoder_rates decoder_cores floors faulty_votes memories codecs_for_memories folded soft_input user_data auto
 DEMO := majlogic-out/demo
 
-.PHONY: setup demo test lint docs bench
+.PHONY: setup demo test test-grids lint docs bench
 
 # uv reinstalls only when pyproject.toml or a source file has changed.
 setup: $(BIN)/uv
@@ -26,7 +26,10 @@ demo: setup
 	@printf '\n== Generated, verified and synthesized. The files are in $(DEMO).\n'
 
 test: setup
-	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(PYTEST_ARGS)
+
+test-grids: setup
+	$(BIN)/pytest -n auto --full-grids -m grid $(PYTEST_ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -47,9 +47,8 @@ def vote_failure(wrong: ArrayLike, p: float, margin: int = 0) -> Floats:
     """
     wrong = np.asarray(wrong, dtype=float)
     gamma = wrong.shape[-1]
-    count = np.zeros(
-        (gamma + 1, *wrong.shape[:-1])
-    )  # the distribution of the number of wrong estimates
+    # The distribution of the number of wrong estimates.
+    count = np.zeros((gamma + 1, *wrong.shape[:-1]))
     count[0] = 1
     for j in range(gamma):
         more = count[: j + 1] * wrong[..., j]

@@ -3,9 +3,9 @@
 from fractions import Fraction
 from itertools import accumulate
 
-from ..codes.catalog import Code, load_code
 from ..errors import InputError, check_integer
 from ..messages import Option
+from ..readers.catalog import Code, load_code
 
 MAX_SETS = 20_000_000
 

@@ -127,9 +127,8 @@ class TableModel:
 
         All sequences of codewords are visited if they are few, and otherwise a seeded sample.
         """
-        free_words = (
-            1 if self.table.kind == "changes" else self.words
-        )  # only the difference matters
+        # Only the difference matters.
+        free_words = 1 if self.table.kind == "changes" else self.words
         count = int(np.clip(_SAMPLE_BUDGET // max(graph.edges, 1), 128, _MAX_SAMPLES))
         bits = graph.k * free_words
         complete = bits <= np.log2(count)
@@ -144,10 +143,11 @@ class TableModel:
             )
         rates = self.given(graph, sequences)
         differs = sequences[:, 0] != sequences[:, 1]
+        # A bit that never changes has one class.
         classes = [
             ~differs,
             differs | ~differs.any(axis=0),
-        ]  # a bit that never changes has one class
+        ]
         means = np.stack(
             [(rates * member).sum(axis=1) / member.sum(axis=0) for member in classes], axis=1
         )

@@ -12,11 +12,11 @@ from typing import Any, cast
 import numpy as np
 from scipy.optimize import brentq
 
-from ..codes.catalog import Code, load_code
 from ..codes.graph import TannerGraph
 from ..codes.systematic import delivered_bits
 from ..errors import InputError, check_integer, check_probability, check_type
 from ..messages import A_CODE, Option, Placeholder
+from ..readers.catalog import Code, load_code
 from .expansion import expansion
 from .rates import check_degrees
 from .results import Guarantees

@@ -6,7 +6,6 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..codes.catalog import Code, load_code
 from ..codes.graph import Bits, TannerGraph
 from ..codes.systematic import delivered_bits
 from ..codes.words import as_words
@@ -17,6 +16,7 @@ from ..fault_injection.traits import MODELS
 from ..messages import A_CODE, THE_CODE, Option, Placeholder
 from ..model.channel import Sweep, error_probabilities
 from ..model.vote_eps import VoteEps, eps_pairs, is_same
+from ..readers.catalog import Code, load_code
 from ..values import check_grid, check_probabilities
 from .bit_errors import MAX_DEGREE, Floats, estimate_error, vote_failure
 from .gate_states import TableModel, locally_free
@@ -223,8 +223,7 @@ def _subject(code: Code | None, degrees: tuple[int, int] | None) -> TannerGraph 
     if graph.girth == 4:
         raise InputError(
             f"{graph.name} has {graph.four_cycles:,} 4-cycles, so a bit's estimates are not "
-            "independent and the "
-            "closed forms do not hold; measure it with `ber`"
+            "independent and the closed forms do not hold; measure it with `ber`"
         )
     return graph
 

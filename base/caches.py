@@ -94,9 +94,8 @@ def refuse_if_addresses_are_limited(tool: str, output: str) -> None:
     if limit != resource.RLIM_INFINITY and re.search("mmap|reserve|allocat|Memory", output):
         raise ToolError(
             f"{tool} runs as WebAssembly, which reserves gigabytes of addresses that it never "
-            "uses, "
-            f"and `ulimit -v` allows only {limit >> 20:,} MB; run `ulimit -v unlimited`, or on a "
-            "cluster ask for a limit on resident memory in place of virtual memory"
+            f"uses, and `ulimit -v` allows only {limit >> 20:,} MB; run `ulimit -v unlimited`, or "
+            "on a cluster ask for a limit on resident memory in place of virtual memory"
         )
 
 

@@ -43,9 +43,8 @@ def text_encoding(data: bytes) -> str:
     if data.startswith(codecs.BOM_UTF16_BE) or (len(data) > 3 and data[1] and not any(data[0:4:2])):
         return "utf-16-be"
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(
-            data
-        )  # tolerates a character cut off at the end
+        # Tolerates a character cut off at the end.
+        codecs.getincrementaldecoder("utf-8")().decode(data)
     except UnicodeDecodeError:
         return "latin-1"
     return "utf-8"
@@ -106,9 +105,8 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     target = given.resolve()
     draft = target.parent / f".majlogic-{secrets.token_hex(6)}"
     try:
-        if (
-            given.exists() and not given.is_file()
-        ):  # a pipe or device must be written to, not replaced
+        # A pipe or device must be written to, not replaced.
+        if given.exists() and not given.is_file():
             with given.open("wb") as file:
                 yield file
             return

@@ -31,9 +31,8 @@ CASES = [
 # By soft bits. Degrees run from 2 to 12 within a code, and from 3 to 9 among the regular ones.
 CODES = {
     1: "tanner155 peg:1008,3,6 qc:3,15,80 qc:3,30,128 qc:4,20,96 qc:4,40,128 qc:5,30,96 "
-    "qc:6,36,128 qc:7,42,128 "
-    "qc:9,54,256 array:47,4,24 eg:3 ccsds:512 wifi:1296,1/2 wifi:1944,3/4 wimax:1152,1/2 "
-    "wimax:1536,3/4A",
+    "qc:6,36,128 qc:7,42,128 qc:9,54,256 array:47,4,24 eg:3 ccsds:512 wifi:1296,1/2 "
+    "wifi:1944,3/4 wimax:1152,1/2 wimax:1536,3/4A",
     2: "qc:4,24,128 qc:5,40,160 wifi:1944,2/3",
     3: "qc:3,18,96 qc:6,30,96 wifi:1296,1/2",
     4: "qc:4,36,128 wifi:1944,1/2 wimax:960,2/3B",
@@ -67,8 +66,7 @@ def measure(graph, config, errors=200, edge_words=2e11, **channel):
 def settings(config):
     return (
         f"W = {config.channel_weight}, μ = {config.momentum}, "
-        f"{config.flip_probability * 32:.0f}/32, D = "
-        f"{config.window}"
+        f"{config.flip_probability * 32:.0f}/32, D = {config.window}"
     )
 
 

@@ -9,9 +9,8 @@ from report import Report, measure_command
 from majlogic import convert
 
 with tempfile.TemporaryDirectory() as folder, Report("Generation") as report:
-    measure_command(
-        "generate", "pg:1", "-o", folder
-    )  # Amaranth's Yosys compiles itself on first use
+    # Amaranth's Yosys compiles itself on first use.
+    measure_command("generate", "pg:1", "-o", folder)
     seconds, megabytes = measure_command("generate", "pg:4", "-o", folder)
     report.row("`pg:4`, 4,641 gates: CPU time", seconds, "s", at_most=4, goal=8)
     report.row("the same: peak memory", megabytes, "MB", at_most=180, goal=1000)

@@ -13,9 +13,8 @@ with tempfile.TemporaryDirectory() as folder, Report("A large, dense code") as r
     file = Path(folder, "mdpc.qc")
     blocks = ("&".join(map(str, rng.sample(range(12_323), 71))) for _ in range(2))
     file.write_text(f"2 1 12323\n{' '.join(blocks)}\n")
-    measure_command(
-        "ber", "pg:1", "-p", 0.1, "--eps", 0, "--max-frames", 1
-    )  # the kernel compiles on first use
+    # The kernel compiles on first use.
+    measure_command("ber", "pg:1", "-p", 0.1, "--eps", 0, "--max-frames", 1)
     report.row("`info`", measure_command("info", file)[0], "s", at_most=17, goal=20)
     words = ("ber", file, "-p", 0.001, "--faults", "none", "--max-frames", 8192)
     report.row(

@@ -4,10 +4,11 @@ import textwrap
 from argparse import Namespace
 from typing import Any
 
-from ..codes import convert, info
 from ..codes.names import FAMILIES
 from ..codes.words import runs_text
 from ..messages import printable
+from ..readers.catalog import info
+from ..readers.formats.writers import convert
 from .console import Outcome, facts, table
 from .inputs import load
 

@@ -5,7 +5,6 @@ import shlex
 from argparse import Namespace
 from typing import Any, NamedTuple, TypedDict
 
-from ..codes.catalog import load_code, names_a_manifest
 from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
 from ..hdl.limits import check_buildable
@@ -15,8 +14,11 @@ from ..model.channel import error_probabilities
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import overridden
 from ..model.folding import fold
+from ..model.refusals import require_foldable
+from ..model.traits import BY_LEVEL
 from ..model.vote_eps import is_same
-from ..sim.campaigns.auto import CHOSEN, implied, with_choice
+from ..readers.catalog import load_code, names_a_manifest
+from ..sim.campaigns.auto import chosen_options, implied, with_choice
 from .options import DESIGN
 
 log = logging.getLogger(__name__)
@@ -44,21 +46,15 @@ def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, Decoder
     config = with_options(args, config)
     graph = load_code(source, **reading)
     if getattr(args, "auto", False):
+        chosen = chosen_options(config)
         _refuse_before_trial(args, graph, config.for_graph(graph))
         config = with_choice(graph, config, _typed(args))
-        log.info(
-            "--auto gives %s",
-            " ".join(f"{flag(name)} {option_text(getattr(config, name))}" for name in CHOSEN),
-        )
-    elif (
-        args.command in ("generate", "ber")
-        and _has_default_settings(config)
-        and args.channel_weight is None
-    ):
-        log.info(
-            "note: gdbf's default weight suits few codes; --auto chooses settings that often lose "
-            "far fewer words"
-        )
+        values = {name: getattr(config, name) for name in chosen}
+        flags = (f"{flag(name)} {option_text(v)}" for name, v in values.items() if v is not None)
+        log.info("--auto gives %s", " ".join(flags))
+    elif args.command in ("generate", "ber") and not _typed(args).keys() & set(BY_LEVEL):
+        if advice := config.algorithm.advice():
+            log.info("note: %s", advice)
     return graph, config.for_graph(graph)
 
 
@@ -69,7 +65,7 @@ def _refuse_before_trial(args: Namespace, graph: TannerGraph, config: DecoderCon
     if args.command in ("generate", "verify", "synth") or (args.command == "tune" and config.lanes):
         check_buildable(graph, config)
     elif args.command == "decode" and config.lanes and args.engine == "golden":
-        config.check_foldable()
+        require_foldable(config)
         fold(graph, config.lanes)
     elif args.command == "bitstream":
         from ..hdl.emulator.top import emulated_config
@@ -79,13 +75,6 @@ def _refuse_before_trial(args: Namespace, graph: TannerGraph, config: DecoderCon
         from ..synth.proofs.search import check_provable
 
         check_provable(graph, config)
-
-
-def _has_default_settings(config: DecoderConfig) -> bool:
-    names = ("soft_bits", "channel_weight", "flip_probability")
-    return config.decoder == "gdbf" and all(
-        getattr(config, name) == config.default(name) for name in names
-    )
 
 
 def _ways_to_drop(args: Namespace, manifest: str, config: DecoderConfig) -> dict[str, Inherited]:
@@ -117,8 +106,9 @@ def _typed(args: Namespace) -> dict[str, object]:
 def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
     given = _typed(args)
     config = overridden(config, implied(given) if getattr(args, "auto", False) else given)
-    if given.get("flip_probability", config.flip_probability) != config.flip_probability:
-        warn(f"--flip-probability is rounded to {config.flip_probability:g}, a multiple of 1/32")
+    for name, value in given.items():
+        if isinstance(value, float) and value != getattr(config, name):
+            warn(f"{flag(name)} is rounded to {getattr(config, name):g}; see --help for its steps")
     idle = {
         config.decoder: [] if config.iterative else ["iterations", "early_stop"],
         "--faults none": [] if config.any_faulty else ["injector", "resolution", "settle", "probe"],

@@ -6,7 +6,7 @@ Values are checked by the functions that take them.
 import argparse
 from typing import Any
 
-from ..model.traits import DECODERS
+from ..model.traits import DECODERS, DECODING_OPTIONS, option_help
 from ..values import (
     DECIBELS_HELP,
     RANGE_HELP,
@@ -20,29 +20,11 @@ from ..values import (
     whole,
 )
 
-_LIMITS = ", ".join(
-    f"{traits.iterations} for {name}" for name, traits in DECODERS.items() if traits.iterative
-)
 _SWITCH = {"action": argparse.BooleanOptionalAction}
 
-#: The fields of DecoderConfig, which cannot be imported here without slowing --help.
-DESIGN: dict[str, dict[str, Any]] = {
+# The fields of DecoderConfig that all decoders have. To import that would slow --help.
+_SHARED: dict[str, dict[str, Any]] = {
     "decoder": {"metavar": "NAME", "help": f"{', '.join(DECODERS)} (default: os-maj)"},
-    "iterations": {
-        "type": int,
-        "metavar": "N",
-        "help": f"the most iterations (default: {_LIMITS})",
-    },
-    "tie": {
-        "metavar": "channel|keep",
-        "help": "a tie takes the received bit, or keeps the bit (default: channel)",
-    },
-    "margin": {
-        "type": int,
-        "metavar": "N",
-        "help": "votes needed beyond a strict majority (default: 0)",
-    },
-    "early_stop": {**_SWITCH, "help": "stop iterating when all checks hold (default: on)"},
     "faults": {
         "metavar": "MODEL",
         "help": "how XOR gates fail: gos, von-neumann, table:FILE or none (default: gos)",
@@ -71,21 +53,6 @@ DESIGN: dict[str, dict[str, Any]] = {
         "help": "seeds the LFSRs, the stimulus and campaigns (default: 0)",
     },
     "name": {"metavar": "NAME", "help": "the top module (default: majlogic_decoder)"},
-    "channel_weight": {
-        "metavar": "LIST",
-        "help": "gdbf: the pull of the received bit, for each level (default: 2; with soft input, "
-        "from the graph)",
-    },
-    "momentum": {
-        "metavar": "LIST",
-        "help": "gdbf: what holds back a bit in the steps after its flip; 0 for none (default: "
-        "4,2,1)",
-    },
-    "flip_probability": {
-        "type": float,
-        "metavar": "X",
-        "help": "gdbf: rounded to a multiple of 1/32 (default: 0.875)",
-    },
     "deliver": {
         "metavar": "word|message",
         "help": "give all n bits, or the k message bits (default: word)",
@@ -109,22 +76,6 @@ DESIGN: dict[str, dict[str, Any]] = {
         "metavar": "P",
         "help": "fold a quasi-cyclic code's core: P variables a clock, from RAM",
     },
-    "soft_bits": {
-        "type": int,
-        "metavar": "B",
-        "help": "gdbf: the bits of a received value, 1 to 4 (default: 1)",
-    },
-    "window": {
-        "type": number,
-        "metavar": "D",
-        "help": "gdbf: bits within D of the highest energy flip (default: 0.0; with soft input, "
-        "from the graph)",
-    },
-    "step": {
-        "type": number,
-        "metavar": "S",
-        "help": "the quantizer's step (default: 0.5, 0.35, 0.2 for 2, 3, 4 bits)",
-    },
     "vote_faults": {
         "metavar": "MODEL",
         "help": "how vote gates fail: none, gos or von-neumann (default: none)",
@@ -142,6 +93,24 @@ DESIGN: dict[str, dict[str, Any]] = {
         "help": "take each word's limit of iterations from s_axis_tuser (default: off)",
     },
 }
+
+
+def _of_a_decoder(name: str) -> dict[str, Any]:
+    option = DECODING_OPTIONS[name]
+    takes = {"type": option.read, "metavar": option.metavar} if option.metavar else _SWITCH
+    return {**takes, "help": option_help(name)}
+
+
+# The flags were released in this order, and newer ones follow.
+_ORDER = (
+    "decoder iterations tie margin early_stop faults injector resolution settle probe pipeline "
+    "bus_width seed name channel_weight momentum flip_probability deliver encoder status interface "
+    "packets lanes soft_bits window step vote_faults count_errors blank iterations_per_word"
+).split()
+_WITH_A_FLAG = [name for name, option in DECODING_OPTIONS.items() if option.metavar is not None]
+
+#: What argparse needs to know of each design option.
+DESIGN = {name: _SHARED.get(name) or _of_a_decoder(name) for name in _ORDER + _WITH_A_FLAG}
 
 
 def add_code(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:

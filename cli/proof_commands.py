@@ -6,6 +6,9 @@ from typing import Any
 
 from .. import synth
 from ..errors import warn
+from ..messages import for_command
+from ..model.algorithms.os_maj import Majority
+from ..model.refusals import require_hard, require_reliable_votes
 from .console import Outcome, facts
 from .inputs import load, load_optional, same_design
 
@@ -21,15 +24,12 @@ def run_guarantee(args: Namespace) -> Outcome:
     from ..analysis import guarantee
 
     graph, config = load_optional(args)
-    config.require_hard("a guarantee")
-    config.require_reliable_votes()
+    require_hard(config, "a guarantee")
+    require_reliable_votes(config)
     instead = "`prove` covers this core"
     if config.random_flips:
-        instead = (
-            "random flips guarantee nothing, so measure it with `floor`, or `prove` it with "
-            "--flip-probability 1"
-        )
-    if "margin" not in config.traits.options:
+        instead = for_command(config.algorithm.why_nothing_is_sure)
+    if not isinstance(config.algorithm, Majority):
         warn(f"the formulas are for majority votes, and not for {config.decoder}; {instead}")
     elif config.margin or (config.faulty and not config.fault_traits.needs_toggle):
         warn(f"the formulas assume margin 0 and, after the first iteration, GOS faults; {instead}")

@@ -4,10 +4,11 @@ from argparse import Namespace
 from typing import Any
 
 from .. import sim
-from ..codes import read_words
 from ..errors import InputError, warn
 from ..messages import for_command, printable
 from ..model.config import DecoderConfig
+from ..model.refusals import require_hard
+from ..readers.word_files import read_words
 from .console import Outcome, table, with_interval
 from .inputs import eps_given, load, load_optional
 
@@ -20,7 +21,7 @@ def run_analyze(args: Namespace) -> Outcome:
     from ..analysis import analyze
 
     graph, config = load_optional(args)
-    config.require_hard("a closed form")
+    require_hard(config, "a closed form")
     if config.iterative:
         warn("the closed forms are for os-maj, that is, for this core's first iteration only")
     if args.codewords is not None and graph is None:

@@ -8,19 +8,20 @@ from functools import partial
 
 import numpy as np
 
-from ..codes import read_words
 from ..codes.blank import stored_words
 from ..codes.graph import Bits, TannerGraph
 from ..codes.standards import warn_of_other_encoder
 from ..codes.systematic import require_message
-from ..codes.word_files.forms import Words
 from ..errors import InputError, check_choice, warn
 from ..fault_injection.traits import GATE_KINDS, VOTE_GATES, XOR_GATES, GateKind
+from ..model.advice import warn_if_status_is_blind
 from ..model.config import DecoderConfig
 from ..model.golden import Decoded, GoldenDecoder, succeeds, warn_unless_blank_is_flagged
 from ..model.soft_values import SoftValues
 from ..model.status import ITERATIONS, SATISFIED, status_fields
 from ..model.thresholds import Thresholds, point_thresholds, used_vote_eps
+from ..readers.word_files import read_words
+from ..readers.word_files.forms import Words
 from .console import Outcome
 from .inputs import eps_given, load
 from .word_input import WordLimits, message_blocks, option_for_values, received_blocks
@@ -41,7 +42,7 @@ def run_encode(args: Namespace) -> Outcome:
 def run_decode(args: Namespace) -> Outcome:
     graph, config = load(args)
     check_choice("--engine", args.engine, ("golden", "fast"))
-    config.warn_if_status_is_blind(graph)
+    warn_if_status_is_blind(graph, config)
     warn_unless_blank_is_flagged(graph, config)
     values = SoftValues(graph, config, args.scale, args.zero, args.invert_sign)
     limits = None if args.limits is None else WordLimits(args.limits, config)

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.graph import Bits, TannerGraph
-from ..codes.text import is_number
-from ..codes.word_files import word_blocks
-from ..codes.word_files.forms import RAW_VALUES, WordFile, Words
-from ..codes.word_files.limits import read_limits
 from ..errors import InputError, warn
 from ..messages import flag
 from ..model.channel import from_fields
 from ..model.config import DecoderConfig
 from ..model.soft_values import SoftValues, Values
 from ..model.word_limits import word_limits
+from ..readers.text import is_number
+from ..readers.word_files import word_blocks
+from ..readers.word_files.forms import RAW_VALUES, WordFile, Words
+from ..readers.word_files.limits import read_limits
 from ..values import whole
 from .word_output import check_output, is_standard_output
 

@@ -15,16 +15,16 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from ..codes.graph import Bits
-from ..codes.word_files.writing import (
+from ..errors import InputError, check_choice
+from ..files import replacing
+from ..messages import printable
+from ..readers.word_files.writing import (
     OUTPUT_FORMATS,
     TEXT_FORMATS,
     as_bytes,
     format_of_name,
     write_words,
 )
-from ..errors import InputError, check_choice
-from ..files import replacing
-from ..messages import printable
 from .console import Outcome
 from .streams import standard_output
 

@@ -1,21 +1,6 @@
-"""Tanner graphs: constructions, file formats, rank and encoding."""
+"""The mathematics of codes: Tanner graphs, their constructions, rank and encoding."""
 
-from ..errors import InputError, MajlogicError, MajlogicWarning, ToolError
-from .catalog import CodeInfo, encode, info, load_code
-from .formats.writers import convert
-from .graph import TannerGraph
-from .word_files import read_words
+import lazy_loader
 
-__all__ = [
-    "CodeInfo",
-    "InputError",
-    "MajlogicError",
-    "MajlogicWarning",
-    "TannerGraph",
-    "ToolError",
-    "convert",
-    "encode",
-    "info",
-    "load_code",
-    "read_words",
-]
+# The names are listed in __init__.pyi, and imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

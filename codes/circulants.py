@@ -72,9 +72,8 @@ def quasi_cyclic(
         32,
     )
     check_size(columns * size, rows * size, columns * degree * size)
-    rng = random.Random(
-        seed
-    )  # random() is the one method that Python keeps stable between versions
+    # random() is the one method that Python keeps stable between versions.
+    rng = random.Random(seed)
     has_room = columns * degree * (degree - 1) <= rows * (rows * size - 1)
     for _ in range(_ATTEMPTS * has_room):
         if blocks := _try_to_fill(rows, columns, size, degree, rng):

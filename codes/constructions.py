@@ -68,9 +68,8 @@ def progressive_edge_growth(n: int, gamma: int, rho: int, seed: int = 0) -> Tann
     if spare:
         step = rho // math.gcd(gamma, rho)
         raise InputError(f"peg needs N·G to be a multiple of R; make N a multiple of {step}")
-    rng = random.Random(
-        seed
-    )  # random() is the one method that Python keeps stable between versions
+    # random() is the one method that Python keeps stable between versions.
+    rng = random.Random(seed)
     checks: list[list[int]] = [[] for _ in range(m)]
     degrees = np.zeros(m, dtype=np.int64)
     # The checks that share a variable with each check; m pads the rows.

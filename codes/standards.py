@@ -67,8 +67,7 @@ def warn_of_other_tables(graph: TannerGraph) -> None:
     if re.match(r"wimax:\d+,5/6", graph.name):
         warn(
             "public copies of WiMAX's rate 5/6 differ in one shift: the first of the last row is "
-            "68 here, and 50 in "
-            "AFF3CT; compare it with the table of the other side"
+            "68 here, and 50 in AFF3CT; compare it with the table of the other side"
         )
 
 
@@ -76,6 +75,5 @@ def warn_of_other_encoder(graph: TannerGraph) -> None:
     if graph.name == "ccsds:8176":
         warn(
             "ccsds:8176 encodes all 7,156 message bits of H, and the standard's encoder only "
-            "7,154, so the codewords "
-            "can differ from the standard's; the decoder takes both"
+            "7,154, so the codewords can differ from the standard's; the decoder takes both"
         )

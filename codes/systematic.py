@@ -46,9 +46,8 @@ def find_message(graph: TannerGraph) -> Indices:
     if len(checks) * columns > MAX_DENSE_BITS:
         raise InputError(
             f"finding the message positions would take a dense matrix of {len(checks):,} × "
-            f"{columns:,} bits, above "
-            f"the limit of {MAX_DENSE_BITS:,}; use a shorter code, or one whose last columns are "
-            "triangular"
+            f"{columns:,} bits, above the limit of {MAX_DENSE_BITS:,}; use a shorter code, or one "
+            "whose last columns are triangular"
         )
     entries = graph.matrix[checks].tocoo()
     backwards = columns - 1 - entries.col
@@ -90,8 +89,7 @@ def generator_matrix(graph: TannerGraph) -> csr_array:
     if k * (graph.n - k) > _MAX_GENERATOR_BITS:
         raise InputError(
             f"the generator matrix would have a dense part of {k:,} × {graph.n - k:,} bits, above "
-            "the limit of "
-            f"{_MAX_GENERATOR_BITS:,}; `majlogic encode` needs no such matrix"
+            f"the limit of {_MAX_GENERATOR_BITS:,}; `majlogic encode` needs no such matrix"
         )
     starts = range(0, k, _GENERATOR_ROWS_AT_ONCE)
     messages = (

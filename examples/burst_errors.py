@@ -23,6 +23,6 @@ for length in (12, 24, 48):
     lost = (decoded.words != messages).any(axis=1)
     print(
         f"burst of {length} bits: {lost.sum():,} of {WORDS:,} messages lost, "
-        f"{(lost & decoded.satisfied).sum():,} "
-        f"of them undetected; {decoded.iterations.mean():.1f} iterations a word"
+        f"{(lost & decoded.satisfied).sum():,} of them undetected; "
+        f"{decoded.iterations.mean():.1f} iterations a word"
     )

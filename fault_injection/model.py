@@ -55,6 +55,8 @@ class FaultSetup:
     on_edges: The decoder keeps a message on each edge, which the XOR gates read in place of the
         word.
     folded_gates: For a folded core, the XOR gates that it really has.
+    bits: The gates for each variable or edge, where a message is a number. They are numbered
+        side by side.
     """
 
     graph: TannerGraph
@@ -65,6 +67,7 @@ class FaultSetup:
     on_edges: bool = False
     folded_gates: int | None = None
     kind: GateKind = XOR_GATES
+    bits: int = 1
 
     def __post_init__(self) -> None:
         if self.drawn and select_bits(self.gates_per_draw) > self.resolution:
@@ -94,9 +97,14 @@ class FaultSetup:
     def gates(self) -> int:
         """How many gates there are.
 
-        A vote gate gives a variable's next bit, or an edge's message.
+        A vote gate gives a variable's next bit, or a bit of an edge's message.
         """
-        return self.graph.edges if self.kind is XOR_GATES or self.on_edges else self.graph.n
+        return self.graph.edges if self.kind is XOR_GATES else self.inputs
+
+    @property
+    def inputs(self) -> int:
+        """The bits that the gates read in a step, and that their history keeps."""
+        return self.bits * (self.graph.edges if self.on_edges else self.graph.n)
 
     @property
     def gate_graph(self) -> TannerGraph:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.text import Line, drop_title, integer_rows, is_number, split_lines
 from ..errors import InputError, check_choice, check_integer, check_probability
 from ..files import PathLike, read_text
+from ..readers.text import Line, drop_title, integer_rows, is_number, split_lines
 
 SIGNATURE = "majlogic-fault-table"
 FORMAT_VERSION = 1
@@ -67,8 +67,8 @@ class FaultTable:
             if inputs != self.inputs:
                 raise InputError(
                     f"the table is for gates of {self.inputs} inputs, but checks of degree "
-                    f"{inputs + 1} have "
-                    f"gates of {inputs}; write one for that size, or use a table of changes"
+                    f"{inputs + 1} have gates of {inputs}; write one for that size, or use a "
+                    "table of changes"
                 )
             return np.array(self.probabilities)
         entries = list(self.probabilities[: inputs + 1])
@@ -76,8 +76,7 @@ class FaultTable:
             if self.beyond is None:
                 raise InputError(
                     f"the table has no row for {changes} changed inputs, and this code has gates "
-                    f"of {inputs}; "
-                    "add the rows, or a 'default' line"
+                    f"of {inputs}; add the rows, or a 'default' line"
                 )
             entries.append(self.beyond[changes % 2])
         return np.array(entries)

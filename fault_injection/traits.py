@@ -67,7 +67,8 @@ class GateKind(NamedTuple):
     option: The design option that holds its fault model.
     eps_option: The option that holds its probability to fail.
     eps_symbol: That probability, as messages call it.
-    requests_argument: The argument that gives the golden model its external requests.
+    requests_argument, history_argument: Those that give the golden model its external requests,
+        and its gates' earlier inputs. The kernel's arrays have these names too.
     threshold_port, requests_port, faults_port: Its ports on a core.
     draw_label: Seeds its LFSRs, so it must never change.
     cell_name: What the Verilog calls its injectors.
@@ -78,6 +79,7 @@ class GateKind(NamedTuple):
     eps_option: str
     eps_symbol: str
     requests_argument: str
+    history_argument: str
     threshold_port: str
     requests_port: str
     faults_port: str
@@ -91,6 +93,7 @@ XOR_GATES = GateKind(
     eps_option="eps",
     eps_symbol="ε",
     requests_argument="requests",
+    history_argument="history",
     threshold_port="fault_threshold",
     requests_port="gate_requests",
     faults_port="gate_faults",
@@ -103,6 +106,7 @@ VOTE_GATES = GateKind(
     eps_option="vote_eps",
     eps_symbol="the votes' ε",
     requests_argument="vote_requests",
+    history_argument="vote_history",
     threshold_port="vote_threshold",
     requests_port="vote_requests",
     faults_port="vote_faults",

@@ -7,7 +7,6 @@ from amaranth.hdl import Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..codes.catalog import Code
 from ..codes.systematic import systematic_encoder
 from ..errors import InputError
 from ..logic.control import Control
@@ -15,6 +14,7 @@ from ..logic.planes import drive, named
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
 from ..model.status import BAD_IF_HIGH, LIMIT_BITS
+from ..readers.catalog import Code
 from .folded.decoder import FoldedDecoder
 from .folded.encoder import FoldedEncoder
 from .folded.recovery import Recovery

@@ -5,8 +5,10 @@ from ..codes.graph import TannerGraph
 from ..codes.systematic import require_message, systematic_encoder
 from ..errors import InputError, warn
 from ..messages import Option, Part
+from ..model.advice import require_errors_corrected
 from ..model.config import MAX_BUS_WIDTH, DecoderConfig
 from ..model.folding import MAX_BANKS, fold
+from ..model.refusals import require_foldable, why_not_folded
 from .parallel.encoder import plan_encoder
 
 MAX_RTL_NODES = 16_384
@@ -30,7 +32,7 @@ def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
     config.fault_setup(graph)
     config.delivered(graph)
     if config.count_errors and not config.iterative:
-        config.errors_corrected(graph)
+        require_errors_corrected(graph, config)
         if config.deliver == "message":  # it encodes the message again, to find the distance
             plan_encoder(systematic_encoder(graph))
     if config.encoder and config.lanes:
@@ -57,22 +59,20 @@ def _check_parallel(graph: TannerGraph, config: DecoderConfig) -> None:
     if config.soft and graph.n * config.soft_bits > MAX_SOFT_WORD:
         raise InputError(
             f"a parallel core takes words of up to {MAX_SOFT_WORD:,} bits, and this one has "
-            f"{graph.n * config.soft_bits:,}; `ber` can still simulate "
-            "it",
+            f"{graph.n * config.soft_bits:,}; `ber` can still simulate it",
             folding_advice(graph, config),
         )
     if _is_too_long_for_parallel(graph):
         raise InputError(
             f"a parallel core has up to {MAX_RTL_NODES:,} variables or checks and "
-            f"{MAX_RTL_EDGES:,} edges, "
-            f"and this code has n = {graph.n:,}, m = {graph.m:,}, E = {graph.edges:,}; "
-            "`ber` can still simulate it",
+            f"{MAX_RTL_EDGES:,} edges, and this code has n = {graph.n:,}, m = {graph.m:,}, E = "
+            f"{graph.edges:,}; `ber` can still simulate it",
             folding_advice(graph, config),
         )
 
 
 def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
-    config.check_foldable()
+    require_foldable(config)
     folding = fold(graph, config.lanes)
     sizes: dict[Part, tuple[int, int]] = {
         "checks": (folding.graph.m, MAX_FOLDED_CHECKS),
@@ -100,7 +100,7 @@ def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
 def folding_advice(graph: TannerGraph, config: DecoderConfig) -> Part:
     """Return the end of a sentence, or nothing if this core would not fold well."""
     size = circulant_size(graph.parent or graph)
-    if config.lanes or size < 8 or not config.traits.folds or config.faulty_votes:
+    if config.lanes or size < 8 or why_not_folded(config):
         return ""
     lanes = min(divisors(size), key=lambda lanes: abs(lanes - 64))
     return ", and ", Option("lanes", lanes), " makes a folded core, which is far smaller"

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from operator import or_
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
-from amaranth import Cat, Const, Module
+from amaranth import Cat, Module
 from amaranth.hdl import Value
 
-from ..codes.graph import TannerGraph
+from ..fault_injection.draws import DrawPlan
 from ..fault_injection.injectors import Clocking, place_draws
 from ..logic.planes import named, tree
 from ..logic.ranking import Numbers
+from ..model.algorithm import Algorithm
 from ..model.config import DecoderConfig
 
 #: The levels of logic in an iteration. A vote may have several.
@@ -52,12 +53,14 @@ class Scale(NamedTuple):
     A variable that may flip has `least` or more.
 
     Each edge that a variable lacks adds `per_degree`. Those within `window` of the highest flip.
+    The rule needs to know of the flips of so many `ages`.
     """
 
     bits: int
     least: int
     per_degree: int = 0
     window: int = 0
+    ages: int = 0
 
 
 class Proposal(NamedTuple):
@@ -82,17 +85,22 @@ class RuleContext(Protocol):
     def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:
         """Pass values over the end of a level of logic, where a pipeline may register them."""
 
-    def earlier_flips(self, group: Group) -> Sequence[Value]:
-        """Return for each age with a momentum the bits that flipped so many iterations before the
-        last.
-        """
+    def earlier_flips(self, group: Group, ages: int) -> Sequence[Value]:
+        """Return for each age the bits that flipped so many iterations before the last."""
 
 
 class FoldingRule(Protocol):
     """What a decoder's file has for a folded core."""
 
-    def scale(self, config: DecoderConfig, top_degree: int) -> Scale: ...
-    def propose(self, core: RuleContext, group: Group) -> Proposal: ...
+    def scale(self, algorithm: Algorithm, top_degree: int) -> Scale: ...
+    def propose(self, core: RuleContext, algorithm: Algorithm, group: Group) -> Proposal: ...
+    def allowed_by(
+        self, m: Module, algorithm: Algorithm, noise: Sequence[Value], width: int
+    ) -> Value: ...
+
+
+def folding_rule(config: DecoderConfig) -> FoldingRule:
+    return cast(FoldingRule, config.traits.load("majlogic.hdl"))
 
 
 def split_fields(m: Module, name: str, fields: Value, bits: int) -> tuple[Value, list[Value]]:
@@ -105,18 +113,11 @@ def split_fields(m: Module, name: str, fields: Value, bits: int) -> tuple[Value,
     return signs, [named(m, f"{name}_level{i}", digit ^ signs) for i, digit in enumerate(digits)]
 
 
-def draw_flips(
-    m: Module, platform: object, graph: TannerGraph, config: DecoderConfig, clocking: Clocking
-) -> Value:
-    """Return a bit for each variable or lane, which is 1 with the flip probability."""
-    plan, limit = config.flip_draws(graph)
-    count = plan.count
-    if not config.random_flips:
-        return ~Const(0, count)
+def draw_noise(m: Module, platform: object, plan: DrawPlan, clocking: Clocking) -> list[Value]:
+    """Return the digits of a fresh random number for each variable or lane."""
+    if not plan.resolution:
+        return []
     draws = place_draws(m, platform, "flips", plan, clocking)
-    # draw >= limit, compared from the lowest bit up. A carry chain would cost more.
-    refused = ~Const(0, count)
-    for i in range(plan.resolution):
-        plane = Cat(draw[i] for draw in draws)
-        refused = refused & plane if limit >> i & 1 else refused | plane
-    return named(m, "may_flip", ~refused)
+    return [
+        named(m, f"noise_bit{i}", Cat(draw[i] for draw in draws)) for i in range(plan.resolution)
+    ]

@@ -1,3 +1,1 @@
-"""Building blocks of all the hardware: bit planes, the syndrome, counting, and cells that are
-repeated.
-"""
+"""The arithmetic on bit planes, which the kernel shares, and parts of hardware."""

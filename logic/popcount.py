@@ -7,7 +7,7 @@ bits of one column into one there and one in the next, which leaves the total as
 from amaranth import Cat, Const, Module
 from amaranth.hdl import Value
 
-from .counting import add_up
+from .counting import Planes
 from .planes import named
 
 
@@ -23,8 +23,9 @@ def compress_ones(m: Module, columns: list[Value]) -> list[Value]:
         third = len(column) // 3
         if third:
             a, b, c = (column[i * third :][:third] for i in range(3))
-            parts[weight].append(named(m, f"ones_sum{weight}", a ^ b ^ c))
-            parts[weight + 1].append(named(m, f"ones_carry{weight}", (a & b) | (c & (a | b))))
+            sums, carries = Planes(m, third).full_adder(a, b, c)
+            parts[weight].append(sums)
+            parts[weight + 1].append(carries)
         if len(column) % 3:
             parts[weight].append(column[3 * third :])
     return [named(m, f"ones_weight{i}", Cat(own)) for i, own in enumerate(parts) if own]
@@ -32,7 +33,7 @@ def compress_ones(m: Module, columns: list[Value]) -> list[Value]:
 
 def total(m: Module, columns: list[Value]) -> Value:
     """Return the sum of short columns as a number."""
-    return Cat(add_up(m, [list(column) for column in columns]))
+    return Cat(Planes(m, 1).add_up([list(column) for column in columns]))
 
 
 def count_ones(m: Module, bits: Value, digits: int) -> tuple[Value, Value]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from amaranth import Cat, Const, Module, Mux
 from amaranth.hdl import Value
 
-from .counting import at_least
+from .counting import Planes
 from .planes import named, tree
 
 
@@ -38,11 +38,11 @@ class Numbers(NamedTuple):
             ],
         )
 
-    def reach(self, limit: Value) -> Value:
+    def reach(self, m: Module, limit: Value) -> Value:
         """Return the numbers that are at least `limit`."""
         width = len(self.digits[0])
         beyond = limit[len(self.digits) :]
-        reaches = at_least(
+        reaches = Planes(m, width).at_least(
             self.digits, [limit[i].replicate(width) for i in range(len(limit) - len(beyond))]
         )
         return Mux(beyond.any(), 0, reaches) if len(beyond) else reaches

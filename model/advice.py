@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from ..codes.catalog import weak_variables
 from ..codes.circulants import circulant_size
 from ..codes.graph import Indices, TannerGraph
 from ..errors import InputError, warn
 from ..messages import AUTO, Option, Part, Placeholder
-from .traits import DECODERS, Traits
+from ..readers.catalog import weak_variables
+from .algorithm import Algorithm
+from .config import DecoderConfig
+from .traits import DECODERS
 
 _VARIABLES_AT_ONCE = 1024
 
@@ -22,8 +24,10 @@ def errors_corrected(graph: TannerGraph, delivered: Indices, margin: int) -> int
     return int(graph.variable_degrees[delivered].min()) // 2
 
 
-def require_errors_corrected(graph: TannerGraph, delivered: Indices, margin: int) -> int:
-    """Return the T on which the flag `uncorrectable` rests, or refuse if none is known."""
+def require_errors_corrected(graph: TannerGraph, config: DecoderConfig) -> int:
+    """Return the T on which one step's flag `uncorrectable` rests, or refuse if none is known."""
+    delivered = config.delivered(graph)
+    margin = config.margin
     if errors := errors_corrected(graph, delivered, margin):
         return errors
     cure: Part
@@ -69,12 +73,22 @@ def _wrong_after_one_error(graph: TannerGraph, delivered: Indices, margin: int) 
     return int(is_wrong[delivered // size].sum())
 
 
-def warn_of_weak_variables(traits: Traits, degrees: Indices) -> bool:
+def warn_if_unsuited(graph: TannerGraph, config: DecoderConfig) -> None:
+    """Warn if this decoder does badly on the graph."""
+    if config.iterative:
+        _warn_of_weak_variables(config.traits, graph.variable_degrees)
+        return
+    delivered = config.delivered(graph)  # in one step, any other bit does no harm
+    if not _warn_of_weak_variables(config.traits, graph.variable_degrees[delivered]):
+        _warn_unless_one_error_is_corrected(graph, delivered, config.margin)
+
+
+def _warn_of_weak_variables(traits: type[Algorithm], degrees: Indices) -> bool:
     """Warn if variables of these degrees have too few checks, and return whether they have."""
     if degrees.min() >= traits.least_degree:
         return False
     best = min(DECODERS.values(), key=lambda other: other.least_degree)
-    if best is traits:
+    if best.least_degree == traits.least_degree:
         warn(f"{int((degrees == 0).sum()):,} variables are in no check, and are never corrected")
     else:
         warn(
@@ -84,7 +98,9 @@ def warn_of_weak_variables(traits: Traits, degrees: Indices) -> bool:
     return True
 
 
-def warn_unless_one_error_is_corrected(graph: TannerGraph, delivered: Indices, margin: int) -> None:
+def _warn_unless_one_error_is_corrected(
+    graph: TannerGraph, delivered: Indices, margin: int
+) -> None:
     if wrong := _wrong_after_one_error(graph, delivered, margin):
         lower = ("lower ", Option("margin"), ", ") if margin else ""
         warn(
@@ -98,8 +114,11 @@ def warn_unless_one_error_is_corrected(graph: TannerGraph, delivered: Indices, m
         )
 
 
-def warn_of_even_degrees(degrees: Indices) -> None:
-    """Warn that the flag `doubtful` is blind for delivered bits of these degrees, if it is."""
+def warn_if_status_is_blind(graph: TannerGraph, config: DecoderConfig) -> None:
+    """Warn if `doubtful` is the only flag, and never rises for some bits."""
+    if not config.status or config.count_errors:
+        return
+    degrees = graph.variable_degrees[config.delivered(graph)]
     if even := int((degrees % 2 == 0).sum()):
         warn(
             f"{even:,} delivered bits have an even degree, and `doubtful` never rises for those, "

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 from ..codes.blank import BLANKS, blank_mask
@@ -24,27 +26,17 @@ from ..fault_injection.traits import (
     GateKind,
 )
 from ..messages import Option
-from . import advice, refusals
+from . import refusals
+from .algorithm import Algorithm, DesignOption
 from .folding import fold
+from .keywords import DependentDefault, of_the_decoder, with_decoding_options
 from .names import check_module_name
-from .options import (
-    DependentDefault,
-    parse_channel_weight,
-    parse_momentum,
-    parse_step,
-    parse_window,
-    round_flips,
-)
-from .soft_defaults import STEPS, default_weights, default_window
-from .traits import DECODERS, Traits
+from .traits import DECODERS, DECODING_OPTIONS
 
-MAX_ITERATIONS = 2**15 - 1
-MAX_SOFT_BITS = 4
 MAX_BUS_WIDTH = 16_384
 
 _CHOICES = {
     "decoder": tuple(DECODERS),
-    "tie": ("channel", "keep"),
     "injector": tuple(INJECTORS),
     "deliver": ("word", "message"),
     "interface": ("axis", "bare"),
@@ -53,29 +45,23 @@ _CHOICES = {
     "blank": tuple(BLANKS),
 }
 _RANGES = {
-    "iterations": (1, MAX_ITERATIONS),
-    "soft_bits": (1, MAX_SOFT_BITS),
-    "margin": (0, 1000),
     "resolution": (1, MAX_RESOLUTION),
     "pipeline": (0, 16),
     "seed": (0, 2**64 - 1),
     "bus_width": (8, MAX_BUS_WIDTH),
     "lanes": (1, MAX_NODES),
 }
-_SWITCHES = "early_stop settle probe encoder status count_errors iterations_per_word".split()
-_MAY_BE_NONE = ("iterations", "bus_width", "lanes", "blank")
+_SWITCHES = "settle probe encoder status count_errors iterations_per_word".split()
+_MAY_BE_NONE = ("bus_width", "lanes", "blank")
 
 
 @dataclass(frozen=True, kw_only=True)
+@with_decoding_options
 class DecoderConfig:
     """The design options, named as on the command line. docs/core.md says more of each.
 
     Args:
         decoder: "os-maj", "bit-flip", "gallager-b" or "gdbf".
-        iterations: The most iterations for a word; by default, the decoder's own limit.
-        tie: For bit-flip: a tie takes the received bit ("channel"), or leaves the bit ("keep").
-        margin: The votes that are needed beyond a strict majority.
-        early_stop: Stop iterating when all checks hold.
         faults: How the XOR gates fail: "gos", "von-neumann", "none", a `FaultTable`, or
             "table:FILE", which is read at once.
         injector: Where fault requests come from: "per-gate", "per-check" or "external".
@@ -86,11 +72,6 @@ class DecoderConfig:
         bus_width: Move a word as beats of so many bits.
         seed: Seeds the LFSRs, the stimulus and campaigns.
         name: The top module.
-        channel_weight: For gdbf: the pull of the received bit. Soft input has one for each level,
-            which come from the graph by default.
-        momentum: For gdbf: what holds back a bit in each step after its flip.
-        flip_probability: For gdbf: the chance that a winner flips. It is stored as rounded to a
-            multiple of 1/32.
         deliver: Give out the whole "word", or the "message" alone.
         encoder: Also make an encoder.
         status: For os-maj: add the flags corrected and doubtful.
@@ -98,10 +79,6 @@ class DecoderConfig:
         packets: A packet is one "word", or a "stream" of any number. With "none", the input has no
             tlast.
         lanes: Fold the core, so that it handles so many variables a clock.
-        soft_bits: For gdbf: the bits of each received value, from 1 to 4.
-        window: For gdbf: how far below the highest energy a bit may still flip. By default 0, or
-            for soft input from the graph.
-        step: For soft input: the width of a level of the quantizer.
         vote_faults: How the vote gates fail: "none", "gos" or "von-neumann".
         count_errors: Add the count `errors` and the flag `uncorrectable` to each word.
         blank: Store words under a mask: "erased" for flash, or "invalid" for RAM and buses.
@@ -111,11 +88,13 @@ class DecoderConfig:
     300
     """
 
+    # The released order. A decoder's own file has the default, the check and the text of each of
+    # its options, and those that are not listed here follow.
     decoder: str = "os-maj"
-    iterations: DependentDefault = DependentDefault(20, lambda config: config.traits.iterations)
-    tie: str = "channel"
-    margin: int = 0
-    early_stop: bool = True
+    iterations: DependentDefault[Any] = of_the_decoder()
+    tie: str = of_the_decoder()
+    margin: int = of_the_decoder()
+    early_stop: bool = of_the_decoder()
     faults: str | FaultTable = "gos"
     injector: str = "per-gate"
     resolution: int = 16
@@ -125,20 +104,18 @@ class DecoderConfig:
     bus_width: int | None = None
     seed: int = 0
     name: str = "majlogic_decoder"
-    channel_weight: DependentDefault = DependentDefault(
-        2, lambda config: None if config.soft else 2
-    )
-    momentum: tuple[int, ...] = (4, 2, 1)
-    flip_probability: float = 0.875
+    channel_weight: DependentDefault[Any] = of_the_decoder()
+    momentum: tuple[int, ...] = of_the_decoder()
+    flip_probability: float = of_the_decoder()
     deliver: str = "word"
     encoder: bool = False
     status: bool = False
     interface: str = "axis"
     packets: str = "word"
     lanes: int | None = None
-    soft_bits: int = 1
-    window: DependentDefault = DependentDefault(0.0, lambda config: None if config.soft else 0.0)
-    step: DependentDefault = DependentDefault(None, lambda config: STEPS[config.soft_bits])
+    soft_bits: int = of_the_decoder()
+    window: DependentDefault[Any] = of_the_decoder()
+    step: DependentDefault[Any] = of_the_decoder()
     vote_faults: str = "none"
     count_errors: bool = False
     blank: str | None = None
@@ -161,10 +138,24 @@ class DecoderConfig:
             width = Option("bus_width", self.bus_width)
             raise InputError("AXI4-Stream moves bytes, so ", width, " must be a multiple of 8")
         chosen["faults"] = parse_faults(self.faults)
-        chosen["momentum"] = parse_momentum(self.momentum)
-        chosen["flip_probability"] = round_flips(self.flip_probability)
-        self._parse_soft_options()
+        for name in DECODING_OPTIONS:
+            option = self._option(name)
+            may_be_none = callable(option.default) or option.default is None
+            if chosen[name] is not None or not may_be_none:
+                chosen[name] = option.check(Option(name), chosen[name])
         refusals.refuse_conflicts(self)
+        self.algorithm  # noqa: B018  (it refuses settings that do not go together)
+
+    def _option(self, name: str) -> DesignOption[object]:
+        return self.traits.options().get(name) or DECODING_OPTIONS[name]
+
+    @cached_property
+    def algorithm(self) -> Algorithm:
+        """The decoder with its settings, as plain values."""
+        return self.traits(**{name: getattr(self, name) for name in self.traits.options()})
+
+    def with_options(self, options: Mapping[str, Any]) -> DecoderConfig:
+        return replace(self, **options) if options else self
 
     def _own_ports(self) -> list[str]:
         """Return the ports whose names a module with other options may still have."""
@@ -176,63 +167,9 @@ class DecoderConfig:
             ports += [VOTE_GATES.threshold_port, VOTE_GATES.requests_port, VOTE_GATES.faults_port]
         return ports
 
-    def _parse_soft_options(self) -> None:
-        chosen = vars(self)
-        if chosen["channel_weight"] is not None:
-            chosen["channel_weight"] = parse_channel_weight(
-                chosen["channel_weight"], self.soft_bits
-            )
-        if chosen["window"] is not None:
-            chosen["window"] = parse_window(chosen["window"])
-        if chosen["step"] is not None:
-            chosen["step"] = parse_step(chosen["step"], self.soft_bits)
-
     def for_graph(self, graph: TannerGraph) -> DecoderConfig:
-        """Fill in the values that soft input takes from the graph, where none were given."""
-        if self.channel_weight is not None and self.window is not None:
-            return self
-        weights = self.channel_weight or default_weights(graph, self.soft_bits, self.step)
-        window = default_window(graph, weights) if self.window is None else self.window
-        return replace(self, channel_weight=weights, window=window)
-
-    def check_foldable(self) -> None:
-        """Refuse what no folded core can do. Campaigns ignore the lanes, so they never ask."""
-        refusals.refuse_unless_foldable(self, not self.rejects_blank)
-
-    def warn_if_unsuited(self, graph: TannerGraph) -> None:
-        """Warn if this decoder does badly on the graph."""
-        if self.iterative:
-            advice.warn_of_weak_variables(self.traits, graph.variable_degrees)
-            return
-        delivered = self.delivered(graph)  # in one step, any other bit does no harm
-        if not advice.warn_of_weak_variables(self.traits, graph.variable_degrees[delivered]):
-            advice.warn_unless_one_error_is_corrected(graph, delivered, self.margin)
-
-    def warn_if_status_is_blind(self, graph: TannerGraph) -> None:
-        """Warn if `doubtful` is the only flag, and never rises for some bits."""
-        if self.status and not self.count_errors:
-            advice.warn_of_even_degrees(graph.variable_degrees[self.delivered(graph)])
-
-    def errors_corrected(self, graph: TannerGraph) -> int:
-        """Return T for `count_errors` on a one-step decoder. Refuse if no T is known."""
-        return advice.require_errors_corrected(graph, self.delivered(graph), self.margin)
-
-    def require_hard(self, what: str) -> None:
-        """Refuse soft input for `what`, which knows only which bits are wrong."""
-        if self.soft:
-            raise InputError(
-                f"{what} knows only right and wrong bits, not how sure each is; drop ",
-                Option("soft_bits"),
-            )
-
-    def require_reliable_votes(self) -> None:
-        """Refuse faulty votes for a guarantee or a proof."""
-        if self.faulty_votes:
-            raise InputError(
-                "a vote gate that fails in the last step spoils the word, so nothing is "
-                "guaranteed; drop ",
-                (Option("vote_faults"), ", or measure it with `floor`"),
-            )
+        """Fill in the values that the decoder takes from the graph, where none were given."""
+        return self.with_options(self.algorithm.from_graph(graph))
 
     @property
     def beat_width(self) -> int:
@@ -244,15 +181,16 @@ class DecoderConfig:
 
         None where it comes from the graph.
         """
-        field = vars(DecoderConfig)[option]
-        return field.of_config(self) if isinstance(field, DependentDefault) else field
+        if option in DECODING_OPTIONS:
+            return self._option(option).default_for(vars(self))
+        return getattr(DecoderConfig, option)
 
     def is_chosen(self, option: str) -> bool:
         """Return whether the option differs from its default."""
         return bool(getattr(self, option) != self.default(option))
 
     @property
-    def traits(self) -> Traits:
+    def traits(self) -> type[Algorithm]:
         return DECODERS[self.decoder]
 
     @property
@@ -269,28 +207,12 @@ class DecoderConfig:
 
     @property
     def random_flips(self) -> bool:
-        return "flip_probability" in self.traits.options and self.flip_probability < 1
+        """Whether the decoder draws random numbers of its own."""
+        return self.algorithm.noise_bits > 0
 
     @property
     def soft(self) -> bool:
         return self.soft_bits > 1
-
-    @property
-    def weights(self) -> tuple[int, ...]:
-        """W for each level. Hard input has one."""
-        return tuple(self.channel_weight) if self.soft else (self.channel_weight,)
-
-    @property
-    def energy_unit(self) -> int:
-        """Energies differ by multiples of 1 / this: they hold W / 2, so odd and even weights
-        together make halves.
-        """
-        return len({weight % 2 for weight in self.weights})
-
-    @property
-    def penalties(self) -> tuple[int, ...]:
-        """μ[0] to μ[L], of which the last is 0."""
-        return (*self.momentum, 0) if any(self.momentum) else (0,)
 
     @property
     def bare(self) -> bool:
@@ -339,10 +261,10 @@ class DecoderConfig:
 
     @property
     def any_faulty(self) -> bool:
-        return self.faulty or self.faulty_votes
+        return any(fault_traits(getattr(self, kind.option)).fails for kind in GATE_KINDS)
 
     def without_faults(self) -> DecoderConfig:
-        return replace(self, faults=RELIABLE.name, vote_faults=RELIABLE.name)
+        return self.with_options({kind.option: RELIABLE.name for kind in GATE_KINDS})
 
     @property
     def external(self) -> bool:
@@ -375,6 +297,7 @@ class DecoderConfig:
             self.traits.on_edges,
             folded_gates,
             kind,
+            self.algorithm.vote_bits_each if kind is VOTE_GATES else 1,
         )
 
     def faulty_gates(self, graph: TannerGraph) -> list[FaultSetup]:
@@ -382,11 +305,9 @@ class DecoderConfig:
         setups = (self.fault_setup(graph, kind) for kind in GATE_KINDS)
         return [setup for setup in setups if setup.traits.fails]
 
-    def flip_draws(self, graph: TannerGraph) -> tuple[DrawPlan, int]:
-        """Return a draw for each variable or lane, and the limit below which it allows a flip."""
-        limit, scale = self.flip_probability.as_integer_ratio()
-        bits = scale.bit_length() - 1  # as few as will do
-        return DrawPlan(f"flips/{self.seed}", self.lanes or graph.n, bits), limit
+    def noise_plan(self, graph: TannerGraph) -> DrawPlan:
+        """Return where the decoder's own random number for each variable or lane comes from."""
+        return DrawPlan(f"flips/{self.seed}", self.lanes or graph.n, self.algorithm.noise_bits)
 
     def threshold(self, graph: TannerGraph, eps: float, kind: GateKind = XOR_GATES) -> int:
         """Return the value of the threshold port that comes closest to ε, or 0 if there is none."""
@@ -409,14 +330,16 @@ class DecoderConfig:
         return None if self.fault_traits.reads_inputs else threshold / 2**self.resolution
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            key: list(value) if isinstance(value, tuple) else value
-            for key, value in asdict(self).items()
-        }
+        """Return the options as JSON values, without newer ones that this decoder does not take."""
+        options = {name: getattr(self, name) for name in _RELEASED_FIELDS}
+        if isinstance(self.faults, FaultTable):
+            options["faults"] = asdict(self.faults)
+        options = {key: list(v) if isinstance(v, tuple) else v for key, v in options.items()}
+        return options | self.algorithm.stored()
 
     @classmethod
     def from_dict(cls, options: dict[str, Any]) -> DecoderConfig:
-        if unknown := set(options) - {field.name for field in fields(cls)}:
+        if unknown := set(options) - set(_NAMES):
             raise InputError(
                 f"the option {min(unknown)!r} is unknown to this release; upgrade majlogic"
             )
@@ -431,10 +354,7 @@ class DecoderConfig:
         Results files and design IDs are keyed by this. So a new option may appear here only when it
         differs from the behaviour that came before it.
         """
-        keys = ["decoder", *self.traits.options, "faults"]
-        if not self.soft:
-            unused = ["soft_bits", "step"] + ([] if self.window else ["window"])
-            keys = [key for key in keys if key not in unused]
+        keys = ["faults"]
         if self.any_faulty:
             keys += ["injector", "resolution", "settle"]
         keys += filter(self.is_chosen, ("deliver", "vote_faults"))
@@ -443,7 +363,11 @@ class DecoderConfig:
         options = self.to_dict()
         if not self.shares_draws and not self.external:
             options["injector"] = self.default("injector")  # no vote gate shares its draw
-        return {key: options[key] for key in keys}
+        own = self.algorithm.behaviour(has_faulty_votes=self.faulty_votes)
+        return {"decoder": self.decoder} | own | {key: options[key] for key in keys}
 
+
+_NAMES = [field.name for field in fields(DecoderConfig)]
+_RELEASED_FIELDS = _NAMES[: _NAMES.index("iterations_per_word") + 1]
 
 DEFAULT = DecoderConfig()

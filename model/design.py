@@ -1,17 +1,15 @@
 """From a public function's first two arguments to a graph and a configuration."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
-from ..codes.catalog import Code, load_code, names_a_manifest
 from ..codes.graph import TannerGraph
-from ..codes.manifests import open_manifest
 from ..errors import InputError, check_type, warn
+from ..readers.catalog import Code, load_code, names_a_manifest
+from ..readers.manifests import open_manifest
 from .config import DEFAULT, DecoderConfig
-from .traits import DECODERS, DECODING_OPTIONS
-
-BY_LEVEL = ("channel_weight", "window", "step")  # their values suit one number of soft bits
+from .traits import BY_LEVEL, DECODERS, DECODING_OPTIONS
 
 
 def load_design(
@@ -36,9 +34,8 @@ def load_design(
         changes = "".join(f", {name}={getattr(config, name)!r}" for name in given)
         warn(
             f"a config replaces all a manifest's options, so this drops its {', '.join(dropped)}. "
-            "To keep them, pass "
-            f"`graph, dataclasses.replace(stored{changes})`, with `graph, stored = "
-            f"read_manifest({str(code)!r})`"
+            f"To keep them, pass `graph, dataclasses.replace(stored{changes})`, with `graph, "
+            f"stored = read_manifest({str(code)!r})`"
         )
     return graph, config.for_graph(graph)
 
@@ -57,18 +54,15 @@ def overridden(config: DecoderConfig, given: Mapping[str, object]) -> DecoderCon
 
     Those of `config` that suit only its decoder or its soft bits are dropped.
     """
-    if unknown := set(given) - set(DEFAULT.to_dict()):
+    if unknown := set(given) - {field.name for field in fields(config)}:
         raise InputError(f"{min(unknown)!r} is no option of DecoderConfig; check its spelling")
     usual: dict[str, Any] = {}
     if (other := DECODERS.get(str(given.get("decoder")))) and other.name != config.decoder:
         # Another decoder keeps the decoding options that it takes and that were chosen.
-        taken = [
-            name
-            for name in other.options + other.ignored
-            if getattr(config, name) != config.default(name)
-        ]
-        defaults = DEFAULT.to_dict() | dict.fromkeys(("iterations", *BY_LEVEL))
-        usual = {name: defaults[name] for name in DECODING_OPTIONS if name not in taken}
+        for name, option in DECODING_OPTIONS.items():
+            is_taken = name in other.options() or name in other.ignored
+            if not is_taken or not config.is_chosen(name) or option.is_by_level:
+                usual[name] = None if callable(option.default) else option.default
     if given.get("soft_bits", config.soft_bits) != config.soft_bits:
         usual |= dict.fromkeys(BY_LEVEL)
     return replace(config, **{**usual, **given})

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,10 +23,19 @@ def ones_in_checks(graph: TannerGraph, on_edges: Bits) -> NDArray[np.int64]:
     return np.bincount(graph.edge_check[on_edges == 1], minlength=graph.m)
 
 
+class Source(NamedTuple):
+    """What makes the gates of one kind fail: a threshold, or a row of requests for each step."""
+
+    threshold: int = 0
+    requests: Iterator[ArrayLike] | None = None
+
+
 class FaultyGates:
     """The gates of one kind, with their LFSRs and the history of their inputs.
 
     As they stand here, they are the vote gates: the input of each is the vote that it should give.
+
+    A step is `begin`, then `outputs` for each gate once, and then `end`.
     """
 
     def __init__(self, setup: FaultSetup, folding: Folding | None = None) -> None:
@@ -36,30 +46,48 @@ class FaultyGates:
     def reset(self, history: Sequence[Bits] = ()) -> None:
         """Start the LFSRs again. `history` has earlier inputs, latest first; the rest are zero."""
         depth = self.setup.history_depth
-        zeros = np.zeros(self.setup.gate_graph.n, dtype=np.uint8)
-        self._history = deque([*history, *[zeros] * depth][:depth], maxlen=depth)
+        self._inputs = np.zeros(self.setup.inputs, dtype=np.uint8)
+        self._history = deque([*history, *[self._inputs] * depth][:depth], maxlen=depth)
         self.lfsrs = LfsrModel(self.setup.plan) if self.setup.drawn else None
 
-    def step(
-        self, inputs: Bits, threshold: int, external: Iterator[ArrayLike] | None, *, spared: bool
-    ) -> tuple[Bits, Bits]:
-        """Return each gate's actual output, and a 1 for each gate that was inverted.
+    def begin(self, source: Source, *, spared: bool) -> None:
+        """Draw this step's numbers, or take its external requests.
 
-        Requests come from the LFSRs, or else from the next item of `external`. If `spared`, no gate
-        fails, but the draws and the history move on all the same.
+        If `spared`, no gate fails, but the draws and the history move on all the same.
+        """
+        self._threshold = source.threshold
+        self._spared = spared
+        self._inverted = np.zeros(self.setup.gates, dtype=np.uint8)
+        if self.lfsrs is not None:
+            self._draws = self._draw(self.lfsrs)
+        elif self.setup.traits.fails:
+            self._requests = self._take_requests(source.requests)
+
+    def outputs(self, inputs: Bits, working: NDArray[np.bool_] | None = None) -> Bits:
+        """Return what each gate really gives.
+
+        A decoder whose gates take turns marks those that are `working`, each with all its inputs.
         """
         ideal = self._ideal_outputs(inputs)
         if not self.setup.traits.fails:
-            return ideal, np.zeros_like(ideal)
-        if self.lfsrs is None:
-            fails = self._take_requests(external) & self._may_fail(inputs)
+            return ideal
+        if self.lfsrs is None:  # only a table's entry of 0 stops an external request
+            fails = self._requests & (np.asarray(self._limits(inputs, threshold=1)) > 0)
         else:
-            fails = self._draw_requests(self.lfsrs, self._limits(inputs, threshold))
+            fails = self._draws < self._limits(inputs, self._threshold)
         if self.setup.traits.needs_toggle:
             fails &= ideal != self._ideal_outputs(self._history[0])
-        self._history.appendleft(inputs)
-        inverted = (fails & (not spared)).astype(np.uint8)
-        return ideal ^ inverted, inverted
+        if working is not None:
+            fails &= working
+            inputs = np.where(working, inputs, self._inputs)
+        self._inputs = inputs
+        self._inverted |= fails & (not self._spared)
+        return ideal ^ self._inverted
+
+    def end(self) -> Bits:
+        """Move the history on, and return a 1 for each gate that was inverted."""
+        self._history.appendleft(self._inputs)
+        return self._inverted
 
     def _ideal_outputs(self, inputs: Bits) -> Bits:
         return inputs
@@ -67,10 +95,6 @@ class FaultyGates:
     def _limits(self, inputs: Bits, threshold: int) -> Limits:
         """Return the value below which a gate's draw makes a request."""
         return threshold
-
-    def _may_fail(self, inputs: Bits) -> NDArray[np.bool_]:
-        """Return the gates that heed an external request. Only a table's entry of 0 stops one."""
-        return np.asarray(self._limits(inputs, threshold=1)) > 0
 
     def _take_requests(self, external: Iterator[ArrayLike] | None) -> NDArray[np.bool_]:
         if external is None:
@@ -80,18 +104,19 @@ class FaultyGates:
             raise InputError(f"{what} ran out; give one row for each iteration")
         return np.asarray(as_words(given, self.setup.gates, what)[0] == 1)
 
-    def _draw_requests(self, lfsrs: LfsrModel, limits: Limits) -> NDArray[np.bool_]:
+    def _draw(self, lfsrs: LfsrModel) -> NDArray[np.int64]:
+        """Return for each gate the number that must be below its limit for a request."""
         if self._folding:  # each column gets fresh draws
-            return lfsrs.take(self._folding.columns)[self._folding.edge_draws] < limits
+            return lfsrs.take(self._folding.columns)[self._folding.edge_draws]
         draws = lfsrs.take(1)
         if not self.setup.shares_draws:
-            return draws < limits
+            return draws
         # The top bits of a check's draw pick a position in the check. The others meet the limit.
         check = self.setup.graph.edge_check
         position = np.arange(len(check)) - np.searchsorted(check, check)
         low_bits = self.setup.resolution - select_bits(self.setup.gates_per_draw)
         picked, rest = np.divmod(draws[check], 2**low_bits)
-        return np.asarray((picked == position) & (rest < limits))
+        return np.where(picked == position, rest, np.iinfo(np.int64).max)
 
 
 class XorGates(FaultyGates):

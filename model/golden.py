@@ -5,7 +5,7 @@ decoding logic. Where the hardware counts disagreements and remembers a syndrome
 and remembers inputs.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.blank import are_blank
-from ..codes.catalog import Code
 from ..codes.graph import Bits, TannerGraph
 from ..codes.systematic import systematic_encoder
 from ..codes.words import as_words
@@ -21,12 +20,16 @@ from ..errors import InputError, check_integer, warn
 from ..fault_injection.draws import LfsrModel
 from ..fault_injection.traits import VOTE_GATES
 from ..messages import Option, Part
+from ..readers.catalog import Code
+from .advice import require_errors_corrected
+from .algorithm import Algorithm
 from .channel import real_rows, received_words
 from .config import DEFAULT, DecoderConfig
 from .design import load_design
 from .folding import fold
-from .gates import FaultyGates, XorGates, ones_in_checks
-from .rule import WordState
+from .gates import FaultyGates, Source, XorGates, ones_in_checks
+from .refusals import require_foldable
+from .rule import Gates, WordState
 from .soft_values import SoftValues, Values
 from .status import ERRORS
 from .thresholds import point_thresholds
@@ -83,14 +86,16 @@ class GoldenDecoder:
         self.graph = graph
         self.config = config
         if config.lanes:
-            config.check_foldable()
+            require_foldable(config)
         self._folding = fold(graph, config.lanes) if config.lanes else None
-        self._rule: type[WordState] = config.traits.load(__package__).Rule
+        self._rule: type[WordState[Algorithm]] = config.traits.load(__package__).Rule
         self._delivered = config.delivered(graph)
-        self._xor_gates = XorGates(config.fault_setup(graph), self._folding)
-        self._vote_gates = FaultyGates(config.fault_setup(graph, VOTE_GATES))
+        self._gates = Gates(
+            xor=XorGates(config.fault_setup(graph), self._folding),
+            votes=FaultyGates(config.fault_setup(graph, VOTE_GATES)),
+        )
         if config.count_errors and not config.iterative:
-            self._errors_corrected = config.errors_corrected(graph)
+            self._errors_corrected = require_errors_corrected(graph, config)
         self.reset()
 
     def reset(self, history: ArrayLike = (), vote_history: ArrayLike = ()) -> None:
@@ -98,13 +103,14 @@ class GoldenDecoder:
 
         `history` holds the XOR gates' inputs at earlier steps, latest first; the rest are zero.
         `vote_history` is what the vote gates should have given one step before. These are words, or
-        for a decoder with messages a bit for each edge.
+        for a decoder with messages a bit for each gate.
         """
-        for gates, given in ((self._xor_gates, history), (self._vote_gates, vote_history)):
-            width = gates.setup.gate_graph.n
+        for gates, given in zip(self._gates, (history, vote_history), strict=True):
+            width = gates.setup.inputs
             gates.reset(list(as_words(given, width, "history")) if np.size(given) else [])
-        plan, self._flip_limit = self.config.flip_draws(self.graph)
-        self._flip_lfsrs = LfsrModel(plan) if self.config.random_flips else None
+        self._noise_lfsrs = None
+        if self.config.random_flips:
+            self._noise_lfsrs = LfsrModel(self.config.noise_plan(self.graph))
 
     def decode(
         self,
@@ -129,38 +135,37 @@ class GoldenDecoder:
             )
         (received,), (levels,) = received_words(word, self.graph, config)
         (most_iterations,) = word_limits(config, limit, 1)
-        xor_source = self._check_source(self._xor_gates, threshold, requests)
-        vote_source = self._check_source(self._vote_gates, vote_threshold, vote_requests)
+        sources = (
+            self._source(self._gates.xor, threshold, requests),
+            self._source(self._gates.votes, vote_threshold, vote_requests),
+        )
 
-        state = self._rule(self.graph, config, received, levels, self._may_flip)
-        xor_faults: list[Bits] = []
-        vote_faults: list[Bits] = []
+        state = self._rule(self.graph, config.algorithm, received, levels)
+        steps = list[list[Bits]]()  # for each iteration and kind of gate, those that were inverted
         visits = 0
         for iteration in range(most_iterations):
             if config.stops_early and self._satisfies(state.word):
                 break
-            spared = config.settle and iteration == 0
-            estimates, inverted = self._xor_gates.step(
-                state.gate_inputs, *xor_source, spared=spared
-            )
-            xor_faults.append(inverted)
-            votes, inverted = self._vote_gates.step(
-                state.vote(estimates), *vote_source, spared=spared
-            )
-            vote_faults.append(inverted)
-            state.accept(votes)
+            for gates, source in zip(self._gates, sources, strict=True):
+                gates.begin(source, spared=config.settle and iteration == 0)
+            state.iterate(self._gates, self._noise())
+            steps.append([gates.end() for gates in self._gates])
             if self._folding:
-                visits += self._folding.count_visits(state.energies, config.window)
+                visits += state.visits(self._folding)
+        faults, vote_faults = (
+            _as_matrix([step[kind] for step in steps], gates.setup.gates)
+            for kind, gates in enumerate(self._gates)
+        )
 
         mask = config.mask(self.graph)
         is_blank = config.tests_for_blank and bool(are_blank(received ^ mask))
         result = Decoded(
             word=(state.word ^ mask)[self._delivered],
-            iterations=len(xor_faults),
+            iterations=len(steps),
             satisfied=self._satisfies(state.word) and not is_blank,
-            faults=_as_matrix(xor_faults, self._xor_gates.setup.gates),
+            faults=faults,
             visits=visits,
-            vote_faults=_as_matrix(vote_faults, self._vote_gates.setup.gates),
+            vote_faults=vote_faults,
         )
         if config.status:
             doubtful = bool(state.doubts[self._delivered].any())
@@ -170,10 +175,9 @@ class GoldenDecoder:
             result = replace(result, errors=errors, uncorrectable=uncorrectable or is_blank)
         return result
 
-    def _check_source(
+    def _source(
         self, gates: FaultyGates, threshold: int, requests: Iterable[ArrayLike] | None
-    ) -> tuple[int, Iterator[ArrayLike] | None]:
-        """Return the threshold and the external requests, as `FaultyGates.step` takes them."""
+    ) -> Source:
         kind = gates.setup.kind
         largest = 2 ** (self.config.resolution + 1) - 1
         threshold = check_integer("a threshold", threshold, 0, largest)
@@ -181,7 +185,7 @@ class GoldenDecoder:
             raise InputError(
                 f"{kind.requests_argument} are taken only with ", Option("injector", "external")
             )
-        return threshold, None if requests is None else iter(requests)
+        return Source(threshold, None if requests is None else iter(requests))
 
     def _count_errors(self, received: Bits, decoded: Bits) -> tuple[int, bool]:
         """Return the fields `errors` and `uncorrectable`."""
@@ -195,14 +199,13 @@ class GoldenDecoder:
             return distance, False
         return self._errors_corrected + 1, True
 
-    def _may_flip(self) -> NDArray[np.bool_]:
-        if self._flip_lfsrs is None:
-            return np.ones(self.graph.n, dtype=bool)
+    def _noise(self) -> NDArray[np.int64]:
+        """Return the decoder's own random number for each variable, which is 0 if it draws none."""
+        if self._noise_lfsrs is None:
+            return np.zeros(self.graph.n, dtype=np.int64)
         if self._folding:  # each column gets fresh draws
-            draws = self._flip_lfsrs.take(self._folding.columns)[self._folding.kept]
-        else:
-            draws = self._flip_lfsrs.take(1)
-        return draws < self._flip_limit
+            return self._noise_lfsrs.take(self._folding.columns)[self._folding.kept]
+        return self._noise_lfsrs.take(1)
 
     def _satisfies(self, word: Bits) -> bool:
         return not (ones_in_checks(self.graph, word[self.graph.edge_variable]) % 2).any()
@@ -219,7 +222,7 @@ class ReseedableGolden(GoldenDecoder):
 
     def reseed(self, seed_bit: bool) -> None:
         """Step every LFSR once, with this bit of the seed."""
-        for lfsrs in (self._xor_gates.lfsrs, self._vote_gates.lfsrs, self._flip_lfsrs):
+        for lfsrs in (*(gates.lfsrs for gates in self._gates), self._noise_lfsrs):
             if lfsrs is not None:
                 lfsrs.step(seed_bit)
 

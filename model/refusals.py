@@ -5,14 +5,21 @@ from typing import Protocol
 from ..errors import InputError
 from ..fault_injection.traits import INJECTORS, FaultTraits
 from ..messages import Option, Part
-from .traits import DECODERS, DECODING_OPTIONS, Traits
+from .algorithm import Algorithm
+from .traits import DECODING_OPTIONS, takers
 
 
 class Options(Protocol):
     """What is read here of a `DecoderConfig`. Any other option is asked for by its name."""
 
     @property
-    def traits(self) -> Traits: ...
+    def traits(self) -> type[Algorithm]: ...
+
+    @property
+    def algorithm(self) -> Algorithm: ...
+
+    @property
+    def rejects_blank(self) -> bool: ...
 
     @property
     def fault_traits(self) -> FaultTraits: ...
@@ -40,14 +47,11 @@ def refuse_conflicts(config: Options) -> None:
 def _refuse_unused(config: Options) -> None:
     decoder = config.traits
     for name in DECODING_OPTIONS:
-        if name in decoder.options + decoder.ignored or not config.is_chosen(name):
+        if name in decoder.options() or name in decoder.ignored or not config.is_chosen(name):
             continue
-        if name == "early_stop":
-            raise InputError(
-                f"{decoder.name} would flip corrected bits back with ",
-                (Option("early_stop", False), "; drop it"),
-            )
-        users = [other.name for other in DECODERS.values() if name in other.options]
+        if reason := decoder.why_not(name):
+            raise InputError(reason)
+        users = [other.name for other in takers(name)]
         raise InputError(
             f"{decoder.name} does not use ",
             Option(name),
@@ -89,17 +93,36 @@ def _refuse_for_bare_core(config: Options) -> None:
             raise InputError(bare, " has no clock and no bus; drop ", Option(name))
 
 
-def refuse_unless_foldable(config: Options, blank_folds: bool) -> None:
-    """Raise an InputError if no folded core can have these options."""
-    if reason := _reason_not_to_fold(config, blank_folds):
+def require_hard(config: Options, what: str) -> None:
+    """Refuse soft input for `what`, which knows only which bits are wrong."""
+    if config.is_chosen("soft_bits"):
+        raise InputError(
+            f"{what} knows only right and wrong bits, not how sure each is; drop ",
+            Option("soft_bits"),
+        )
+
+
+def require_reliable_votes(config: Options) -> None:
+    """Refuse faulty votes for a guarantee or a proof."""
+    if config.is_chosen("vote_faults"):
+        raise InputError(
+            "a vote gate that fails in the last step spoils the word, so nothing is guaranteed; ",
+            ("drop ", Option("vote_faults"), ", or measure it with `floor`"),
+        )
+
+
+def require_foldable(config: Options) -> None:
+    """Refuse what no folded core can do. Campaigns ignore the lanes, so they never ask."""
+    if reason := why_not_folded(config):
         raise InputError("this core cannot be folded: ", reason, ", or drop ", Option("lanes"))
 
 
-def _reason_not_to_fold(config: Options, blank_folds: bool) -> Part:
+def why_not_folded(config: Options) -> Part:
+    """Return why no folded core can have these options, or "" if one can."""
     decoder = config.traits
     injector = INJECTORS[config.injector]
-    if not decoder.folds:
-        return f"{decoder.name} keeps a message on every edge; choose another ", Option("decoder")
+    if reason := config.algorithm.why_not_folded(has_faults=config.any_faulty):
+        return reason
     if config.is_chosen("vote_faults"):
         reason = "it rewrites only the bits that flip, so it has no vote gate for each; drop "
         return reason, Option("vote_faults")
@@ -116,6 +139,6 @@ def _reason_not_to_fold(config: Options, blank_folds: bool) -> Part:
     if config.is_chosen("count_errors") and not decoder.iterative:
         reason = f"{decoder.name} must see the whole word to find its distance; drop "
         return reason, Option("count_errors")
-    if not blank_folds:
+    if config.rejects_blank:
         return "its mask would differ from column to column; drop ", Option("blank")
     return ""

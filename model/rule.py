@@ -1,59 +1,57 @@
 """What a decoder's file in the golden model builds on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.graph import Bits, TannerGraph
-from .config import DecoderConfig
+from .algorithm import Algorithm
+from .folding import Folding
+from .gates import FaultyGates
+
+Settings = TypeVar("Settings", bound=Algorithm)
+Numbers = NDArray[np.int64]
 
 
-class WordState(ABC):
-    """One word inside the decoder. An iteration has two halves: `vote`, and then `accept`.
+class Gates(NamedTuple):
+    """The gates of each kind. In an iteration, a rule asks for the `outputs` of each gate once."""
 
-    Arrays are replaced and never changed, since the gate history keeps them. `may_flip()` gives
-    this step's random draws, as the variables that are allowed to flip.
+    xor: FaultyGates
+    votes: FaultyGates
+
+
+class WordState(ABC, Generic[Settings]):
+    """One word inside the decoder.
+
+    Arrays that went through a gate are replaced and never changed, since its history keeps them.
     """
 
     def __init__(
-        self,
-        graph: TannerGraph,
-        config: DecoderConfig,
-        received: Bits,
-        levels: NDArray[np.int8],
-        may_flip: Callable[[], NDArray[np.bool_]],
+        self, graph: TannerGraph, settings: Settings, received: Bits, levels: NDArray[np.int8]
     ) -> None:
         self.graph = graph
-        self.config = config
-        self.may_flip = may_flip
+        self.settings = settings
         self.received = received
         self.word = received
         # How sure each received bit is. For hard input, all are 0.
         self.levels = levels
         # The bits that were flipped by the narrowest vote.
         self.doubts = np.zeros(graph.n, dtype=bool)
-        # Each bit's energy in the last iteration, or -inf if it could not flip.
-        self.energies = np.full(graph.n, -np.inf)
         self.start()
 
-    def start(self) -> None:  # noqa: B027
+    def start(self) -> None:
         """Set whatever else the decoder keeps for a word."""
 
-    @property
-    def gate_inputs(self) -> Bits:
-        """What the XOR gates read."""
-        return self.word
-
     @abstractmethod
-    def vote(self, estimates: Bits) -> Bits:
-        """Return what each vote gate should give, from the XOR gates' actual outputs."""
+    def iterate(self, gates: Gates, noise: Numbers) -> None:
+        """Renew `word`. `noise` has a fresh number of the decoder's `noise_bits` for each bit."""
 
-    def accept(self, votes: Bits) -> None:
-        """Finish the iteration with what the vote gates really gave."""
-        self.word = votes
+    def visits(self, folding: Folding) -> int:
+        """Return the columns that a folded core went back to in the last iteration."""
+        return 0
 
-    def count(self, marked: NDArray[np.generic]) -> NDArray[np.int64]:
+    def count(self, marked: NDArray[np.generic]) -> Numbers:
         """Return how many of each variable's edges are marked."""
         return np.bincount(self.graph.edge_variable[marked != 0], minlength=self.graph.n)

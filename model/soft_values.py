@@ -15,7 +15,7 @@ from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
 from ..messages import AUTO, Option, Part, Phrase, Placeholder
 from .config import DecoderConfig
-from .soft_defaults import STEPS
+from .options import STEPS
 
 log = logging.getLogger(__name__)
 
@@ -223,7 +223,7 @@ class SoftValues:
     def _judge_size(self, values: Values, scale: float) -> None:
         config = self._config
         size = float(_typical_sizes(values.reshape(1, -1))[0])
-        usual = STEPS[config.soft_bits] or 1
+        usual = STEPS[config.soft_bits]
         suited = config.step / usual
         chance = math.exp(5 / math.sqrt(values.size))  # by which few values may be off
         if not _SMALLEST / chance <= size / suited <= _LARGEST * chance:
@@ -258,7 +258,7 @@ class SoftValues:
         centred = middle - self._first_rows if self._inverted else self._first_rows - middle
         centred /= _typical_sizes(centred)[:, None]
         if self._config.soft:  # to the size that the step suits
-            centred *= self._config.step / (STEPS[self._config.soft_bits] or 1)
+            centred *= self._config.step / STEPS[self._config.soft_bits]
 
         # With a wrong zero, most values have one sign. The other sign then gives the zero word,
         # which meets every check and proves nothing.

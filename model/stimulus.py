@@ -76,7 +76,7 @@ def noisy_words(
     if not config.soft:
         return received
     # Any level occurs, but as on a real channel, a wrong bit is mostly unsure and a right one sure.
-    draws = rng.integers(0, len(config.weights), (3, *received.shape), dtype=np.int8)
+    draws = rng.integers(0, 2 ** (config.soft_bits - 1), (3, *received.shape), dtype=np.int8)
     levels = np.where(errors, draws.min(axis=0), draws.max(axis=0))
     return to_fields(np.where(received, -1 - levels, levels), config.soft_bits)
 

@@ -1,69 +1,44 @@
-"""What the shared code needs to know about each decoder. This is the one place that lists them."""
+"""The one list of the decoders, and all the options that they bring."""
 
-from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
+from ..messages import option_text
+from .algorithm import Algorithm, DesignOption
+from .algorithms.bit_flip import BitFlip
+from .algorithms.gallager_b import GallagerB
+from .algorithms.gdbf import Gdbf
+from .algorithms.os_maj import OsMaj
 
+_KINDS: list[type[Algorithm]] = [OsMaj, BitFlip, GallagerB, Gdbf]
 
-@dataclass(frozen=True, kw_only=True)
-class Traits:
-    """`options` are those of the decoding options that can change this decoder's results.
-
-    The others are refused unless they have their defaults, or were released as `ignored`. With
-    `on_edges`, the gates read a message on each edge in place of the word. A variable needs
-    `least_degree` checks to be decoded. One that `folds` has `scale` and `propose` in its RTL file.
-    """
-
-    name: str
-    options: tuple[str, ...]
-    iterative: bool = True
-    iterations: int = 20
-    ignored: tuple[str, ...] = ()
-    on_edges: bool = False
-    least_degree: int = 3
-    folds: bool = True
-
-    def load(self, package: str | None) -> ModuleType:
-        """Return the decoder's file in one of the three implementations, each of which says what it
-        expects there.
-        """
-        return import_module(f"{package}.decoders.{self.name.replace('-', '_')}")
+DECODERS = {kind.name: kind for kind in _KINDS}
 
 
-DECODERS = {
-    traits.name: traits
-    for traits in (
-        Traits(
-            name="os-maj",
-            options=("margin",),
-            iterative=False,
-            ignored=("iterations", "tie", "early_stop"),
-        ),
-        Traits(name="bit-flip", options=("margin", "iterations", "tie", "early_stop")),
-        Traits(
-            name="gallager-b",
-            options=("iterations", "early_stop"),
-            iterations=100,
-            on_edges=True,
-            folds=False,
-        ),
-        Traits(
-            name="gdbf",
-            options=(
-                "iterations",
-                "channel_weight",
-                "momentum",
-                "flip_probability",
-                "soft_bits",
-                "window",
-                "step",
-            ),
-            iterations=300,
-            least_degree=1,
-        ),
-    )
+def takers(option: str) -> list[type[Algorithm]]:
+    """Return the decoders that take an option."""
+    return [kind for kind in _KINDS if option in kind.options()]
+
+
+#: Each as the first decoder that takes it has it. That also holds where no decoder does.
+DECODING_OPTIONS: dict[str, DesignOption[object]] = {
+    name: takers(name)[0].options()[name] for kind in _KINDS for name in kind.options()
 }
 
-DECODING_OPTIONS = tuple(
-    dict.fromkeys(option for traits in DECODERS.values() for option in traits.options)
-)
+BY_LEVEL = tuple(name for name, option in DECODING_OPTIONS.items() if option.is_by_level)
+
+
+def option_help(name: str) -> str:
+    """Return what an option means, for which decoders, and its default for each."""
+    by_default: dict[str, list[str]] = {}
+    for kind in takers(name):
+        by_default.setdefault(_default_text(kind.options()[name]), []).append(kind.name)
+    meaning = DECODING_OPTIONS[name].meaning
+    if len(by_default) == 1:
+        ((default, names),) = by_default.items()
+        return f"{', '.join(names)}: {meaning} (default: {default})"
+    defaults = (f"for {' and '.join(names)} {default}" for default, names in by_default.items())
+    return f"{meaning} (default: {'; '.join(defaults)})"
+
+
+def _default_text(option: DesignOption[object]) -> str:
+    if isinstance(option.default, bool):
+        return "on" if option.default else "off"
+    return option.default_text or option_text(option.default)

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ..analysis import analyze, os_maj_guarantee, theorem3, tolerable_fraction
-from ..codes import load_code
 from ..errors import MajlogicWarning, check_choice, check_integer
 from ..files import PathLike, make_directory
 from ..messages import Option
+from ..readers.catalog import load_code
 from . import measurements
 from .drawing import (
     COLOURS,

@@ -6,7 +6,7 @@ from typing import Any
 from ..errors import InputError, warn
 from ..fault_injection.traits import MODELS, TABLE
 from ..messages import Phrase
-from ..model.design import BY_LEVEL
+from ..model.traits import BY_LEVEL
 from .axes import EITHER_EPS, Axis
 from .grouping import Curve
 from .rows import FLOOR, Row, code_of, option_value, options_of
@@ -91,7 +91,7 @@ def _option_names(row: Row, firsts: list[Row], axis: Axis) -> list[str]:
     own settings, so those are named only where they are being compared.
     """
     bits = option_value(row, "soft_bits") if "soft_bits" in options_of(row) else ""
-    options = {}
+    options = dict[str, str]()
     for other in [*firsts, row]:
         is_alike = other["decoder"] == row["decoder"]
         if is_alike and option_value(other, "soft_bits") == option_value(row, "soft_bits"):

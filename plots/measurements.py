@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..analysis import analyze
-from ..codes import load_code
 from ..model.config import DecoderConfig
 from ..model.traits import DECODERS
+from ..readers.catalog import load_code
 from ..sim.campaigns.sweep import ber
 from .drawing import COLOURS, EPS_LABEL, MARKERS, P_LABEL, column, key, new_figure
 from .library import Figure

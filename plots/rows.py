@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..fault_injection.traits import is_approximate
 from ..files import PathLike, read_bytes
 from ..messages import option_text
-from ..model.config import DecoderConfig
+from ..model.config import DEFAULT
 from ..model.traits import DECODERS, DECODING_OPTIONS
 from ..sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
 from ..sim.campaigns.results import read_results
@@ -116,10 +116,12 @@ def option_value(row: Row, name: str) -> str | None:
         return stated.partition("=")[2]
     if row["decoder"] not in DECODERS:  # of a later release
         return None
-    usual = DecoderConfig(decoder=row["decoder"])
-    if name in DECODING_OPTIONS and name not in usual.traits.options:
-        return None
-    value = usual.to_dict().get(name)
+    option = DECODERS[row["decoder"]].options().get(name)
+    if option:
+        is_soft = "soft_bits" in options_of(row)
+        value = option.default_for({"soft_bits": 1 + is_soft, "lanes": None, "rule": None})
+    else:
+        value = None if name in DECODING_OPTIONS else DEFAULT.to_dict().get(name)
     return None if value is None else option_text(value)
 
 

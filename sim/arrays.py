@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.blank import are_blank
-from ..codes.catalog import Code
 from ..codes.graph import Bits, TannerGraph
-from ..codes.word_files.forms import Words
 from ..errors import InputError
 from ..messages import Option
+from ..model.advice import require_errors_corrected
 from ..model.channel import real_rows, received_words
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
@@ -22,6 +21,8 @@ from ..model.soft_values import SoftValues
 from ..model.status import ERRORS
 from ..model.thresholds import Thresholds, point_thresholds
 from ..model.word_limits import word_limits
+from ..readers.catalog import Code
+from ..readers.word_files.forms import Words
 from .engines.bitslices import INSTANCES
 from .engines.fast import Decoders
 from .engines.state import DISTANCE, IS_FLAGGED, IS_SATISFIED, ITERATIONS_RUN, STATUS_COLUMNS
@@ -158,7 +159,7 @@ def _result(task: Task, words: Bits, status: NDArray[np.int64]) -> DecodedArray:
     flagged = status[:, IS_FLAGGED] > 0
     errors = np.minimum(status[:, DISTANCE], ERRORS.largest)
     if not config.iterative:
-        errors[flagged] = config.errors_corrected(graph) + 1
+        errors[flagged] = require_errors_corrected(graph, config) + 1
     return replace(result, errors=errors, uncorrectable=flagged)
 
 

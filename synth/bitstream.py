@@ -12,7 +12,6 @@ from amaranth.build import Platform, ResourceError
 from amaranth.build.run import BuildPlan
 from amaranth.lib import cdc, io
 
-from ..codes.catalog import Code
 from ..errors import check_flags, check_type
 from ..files import PathLike, make_directory, write_file, write_files
 from ..hdl.emulator.protocol import BAUD
@@ -20,8 +19,10 @@ from ..hdl.emulator.registers import design_id
 from ..hdl.emulator.top import MODULE, emulator_verilog
 from ..hdl.output.manifest import manifest_text
 from ..messages import Option
+from ..model.advice import warn_if_unsuited
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
+from ..readers.catalog import Code
 from .boards import clock_divider, clock_mhz, family_of, find_board, uart_number
 from .programmers import load_bitstream
 from .results import BitstreamReport
@@ -46,9 +47,8 @@ class _Pins(Elaboratable):
         m.submodules.rx = rx = io.Buffer("i", uart.rx)
         m.submodules.tx = tx = io.Buffer("o", uart.tx)
         busy = Signal()
-        reset = ResetSignal(
-            allow_reset_less=True
-        )  # on ECP5, the global reset restores the initial values
+        # On ECP5, the global reset restores the initial values.
+        reset = ResetSignal(allow_reset_less=True)
         clock = ClockSignal()
         if (divider := clock_divider(platform)) > 1:
             count = Signal(range(divider), reset_less=True)
@@ -106,7 +106,7 @@ def build_bitstream(
     find_tool(f"nextpnr-{family}")
     mhz = clock_mhz(platform)
     verilog = emulator_verilog(graph, config, round(mhz * 1e6 / BAUD))
-    config.warn_if_unsuited(graph)
+    warn_if_unsuited(graph, config)
     kept = make_directory(output)
     plan = plan_build(platform, verilog)
     with tempfile.TemporaryDirectory(prefix="majlogic-") as name:
@@ -159,9 +159,7 @@ def check_timing(fmax_mhz: float, mhz: float, config: DecoderConfig) -> None:
         stages = "" if config.iterative else (Option("pipeline", max(config.pipeline + 1, 3)), ", ")
         raise FitError(
             f"the design reaches {fmax_mhz:.1f} MHz and its clock is {mhz:.1f} MHz: its slowest "
-            "path "
-            f"is {1e3 / fmax_mhz - 1e3 / mhz:.1f} ns too long; "
-            "try ",
+            f"path is {1e3 / fmax_mhz - 1e3 / mhz:.1f} ns too long; try ",
             stages,
             "a shorter code, or a board with a slower clock",
         )

@@ -59,11 +59,10 @@ def _catalogue() -> dict[str, type]:
                     board, SiliconBluePlatform | LatticePlatform
                 ):
                     continue
+                # It needs arguments, such as I/O voltages, that only its owner knows.
                 try:
                     platform: Any = board()
-                except (
-                    TypeError
-                ):  # it needs arguments, such as I/O voltages, that only its owner knows
+                except TypeError:
                     continue
                 if (
                     family_of(platform)

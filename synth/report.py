@@ -8,16 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from ..codes.catalog import Code
 from ..errors import InputError, check_flags, check_integer, check_paths
 from ..files import PathLike, make_directory, write_file
 from ..hdl.output.export import export
 from ..hdl.output.verilog import to_verilog, unit_verilog
 from ..hdl.units import Unit, units
 from ..messages import Option
+from ..model.advice import warn_if_unsuited
 from ..model.channel import error_probability
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
+from ..readers.catalog import Code
 from .results import SynthesisReport
 from .route import Harness, route_several, ways_to_shrink
 from .targets import Target, find_target, measure
@@ -81,7 +82,7 @@ def synthesize(
     find_tool("yosys", yosys)
     decoder, *encoder = units(graph, config)
     sources = [unit_verilog(unit) for unit in (decoder, *encoder)]
-    config.warn_if_unsuited(graph)
+    warn_if_unsuited(graph, config)
     typical = (
         None
         if p is None and ebn0 is None

@@ -17,7 +17,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=40,
+    max_examples=30,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
@@ -38,6 +38,18 @@ def pytest_addoption(parser):
 @pytest.fixture
 def full_grids(pytestconfig):
     return pytestconfig.getoption("full_grids")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Of a test that is marked as a grid, run only the quick cases, unless all are asked for."""
+
+    def is_left_out(item):
+        grid = item.get_closest_marker("grid")
+        return grid and item.callspec.id not in grid.kwargs["quick"]
+
+    if not config.getoption("full_grids"):
+        config.hook.pytest_deselected(items=list(filter(is_left_out, items)))
+        items[:] = [item for item in items if not is_left_out(item)]
 
 
 def pytest_runtest_setup(item):

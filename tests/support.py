@@ -79,6 +79,24 @@ def error_patterns(n, weights):
             yield pattern
 
 
+def traced_noise(decoders, config):
+    """The kernel's last random numbers, with a row for each instance."""
+    bits = config.algorithm.noise_bits
+    n = len(decoders.state.word)
+    if not bits:
+        return np.zeros((512, n), dtype=int)
+    digits = np.unpackbits(decoders.arrays["noise"].view(np.uint8), axis=-1, bitorder="little")
+    return digits.T.reshape(-1, n, bits) @ (1 << np.arange(bits))
+
+
+def in_gate_order(vote_requests, decoders, config):
+    """The kernel keeps the votes of edges by slot."""
+    if not vote_requests.size or not config.traits.on_edges:
+        return vote_requests
+    by_slot = vote_requests.reshape(*vote_requests.shape[:-1], -1, config.algorithm.vote_bits_each)
+    return by_slot[..., decoders.tables.edge_slot, :].reshape(vote_requests.shape)
+
+
 def all_words(n):
     return (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(np.uint8)
 
@@ -122,7 +140,7 @@ def configs(draw, faults=("gos", "von-neumann", "none"), **fixed):
         "window": st.sampled_from([0, 0, 1, 2.5]),
         "step": st.none(),
     }
-    drawn = {name: draw(options[name]) for name in traits.options}
+    drawn = {name: draw(options[name]) for name in traits.options()}
     drawn |= {name: draw(strategy) for name, strategy in fixed.items()}
     if traits.iterative:
         drawn.pop("pipeline", None)

@@ -16,6 +16,7 @@ FOLDERS = [
     "base",
     "logic",
     "plots",
+    "readers",
     "codes",
     "fault_injection",
     "model",
@@ -29,7 +30,7 @@ SOURCES = [path.relative_to(ROOT) for folder in FOLDERS for path in (ROOT / fold
 
 
 def test_the_root_package_offers_every_public_name_lazily():
-    homes = [importlib.import_module(f"majlogic.{folder}") for folder in FOLDERS[3:]]
+    homes = [importlib.import_module(f"majlogic.{folder}") for folder in FOLDERS[4:]]
     assert (
         set(majlogic.__all__)
         == {name for home in homes for name in home.__all__}

@@ -2,8 +2,9 @@
 
 from amaranth.hdl import Value
 
-from ...logic.counting import Count
+from ...logic.counting import Count, Planes
 from ...logic.planes import merge, named, pick
+from ...model.algorithms.gallager_b import GallagerB
 from ..parallel.datapath import Datapath
 
 # Up to this degree, it takes less logic to count the other estimates for each edge than to share
@@ -11,7 +12,7 @@ from ..parallel.datapath import Datapath
 _COUNT_EACH = 4
 
 
-def iterate(path: Datapath) -> Value:
+def iterate(path: Datapath, settings: GallagerB) -> Value:
     m = path.m
     tiles = path.tiles
     inverted = [
@@ -26,12 +27,13 @@ def iterate(path: Datapath) -> Value:
             named(m, f"denies_{t}", plane ^ flag)
             for plane, flag in zip(group.disagreeing, inverted[t], strict=True)
         ]
+        planes = Planes(m, group.width)
         quorum = len(denies) // 2 + 1
-        denials = Count(m, [denies], len(tile.nodes))
+        denials = Count(planes, [denies])
         for j, (own, flag) in enumerate(zip(denies, inverted[t], strict=True)):
             if len(denies) <= _COUNT_EACH:
                 others = [bit for bit in denies if bit is not own]
-                is_denied = Count(m, [others], len(own)).at_least(quorum)
+                is_denied = Count(planes, [others]).at_least(quorum)
             else:
                 is_denied = denials.at_least(quorum + 1) | (denials.at_least(quorum) & ~own)
             if path.config.faulty_votes:

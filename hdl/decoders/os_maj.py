@@ -9,10 +9,11 @@ from amaranth.hdl import Value
 
 from ...codes.graph import TannerGraph
 from ...codes.words import to_int
-from ...logic.counting import Count, compress, compressions
+from ...logic.arithmetic import compressions
+from ...logic.counting import Count, Planes
 from ...logic.planes import merge, named
 from ...logic.ranking import Numbers
-from ...model.config import DecoderConfig
+from ...model.algorithms.os_maj import Majority
 from ..parallel.datapath import Datapath
 from ..rule import GATES, VOTE, Group, Proposal, RuleContext, Scale
 
@@ -32,11 +33,11 @@ def levels(graph: TannerGraph) -> int:
     return 1 + max(map(compressions, set(graph.variable_degrees.tolist())))
 
 
-def iterate(path: Datapath, *, ties_to_channel: bool = False) -> Value:
+def iterate(path: Datapath, majority: Majority) -> Value:
     m = path.m
     parts = []
     for tile, group in path.groups():
-        result = vote(path, group, ties_to_channel=ties_to_channel)
+        result = vote(path, majority, group)
         decided = named(m, f"decided_{group.label}", result.word ^ result.flips)
         outputs: Sequence[Value] = [path.through_vote_gates(group.label, tile.nodes, decided)]
         if result.narrow is not None:
@@ -52,46 +53,46 @@ def iterate(path: Datapath, *, ties_to_channel: bool = False) -> Value:
     return merge(parts)
 
 
-def scale(config: DecoderConfig, top_degree: int) -> Scale:
+def scale(majority: Majority, top_degree: int) -> Scale:
     """Return what the ranks mean: 1 is a bit that flips."""
     return Scale(bits=1, least=1)
 
 
-def propose(core: RuleContext, group: Group, *, ties_to_channel: bool = False) -> Proposal:
-    result = vote(core, group, ties_to_channel=ties_to_channel)
+def propose(core: RuleContext, majority: Majority, group: Group) -> Proposal:
+    result = vote(core, majority, group)
     return Proposal(Numbers([result.flips], frozenset([1])), result.narrow)
 
 
-def vote(core: RuleContext, group: Group, *, ties_to_channel: bool) -> Vote:
+def vote(core: RuleContext, majority: Majority, group: Group) -> Vote:
     """Return the bits that flip.
 
     A bit with no quorum either way takes the received value, or without `ties_to_channel` stays as
     it is.
     """
     m = core.m
-    config = core.config
+    planes = Planes(m, group.width)
     word, *disagreeing = core.cross(GATES, [group.word, *group.disagreeing])
     columns = [disagreeing]
     for level in range(VOTE, VOTE + compressions(len(disagreeing))):
-        columns = compress(m, columns)
+        columns = planes.compress(columns)
         crossed = iter(core.cross(level, [word, *(bit for column in columns for bit in column)]))
         word = next(crossed)
         columns = [[next(crossed) for _ in column] for column in columns]
-    differing = Count(m, columns, group.width)
+    differing = Count(planes, columns)
 
     def quorum(degree: int) -> int:
-        return degree // 2 + 1 + config.margin
+        return degree // 2 + 1 + majority.margin
 
     def is_narrow(degree: int) -> Value:
-        majority = degree // 2 + 1
+        narrowest = degree // 2 + 1
         return (
-            differing.at_least(majority) & ~differing.at_least(majority + 1)
+            differing.at_least(narrowest) & ~differing.at_least(narrowest + 1)
             if degree % 2
             else Const(0, group.width)
         )
 
     flips = group.by_degree(lambda degree: differing.at_least(quorum(degree)))
-    if ties_to_channel:
+    if majority.ties_to_channel:
         (moved,) = core.cross(
             GATES, [named(m, f"moved_{group.label}", group.word ^ group.received)]
         )
@@ -99,7 +100,7 @@ def vote(core: RuleContext, group: Group, *, ties_to_channel: bool) -> Vote:
             lambda degree: differing.at_least(degree - quorum(degree) + 1)
         )
         flips = flips | (moved & lacks_backing)
-    can_be_narrow = config.status and any(degree % 2 for degree in group.degrees)
+    can_be_narrow = core.config.status and any(degree % 2 for degree in group.degrees)
     return Vote(
         word,
         named(m, f"flips_{group.label}", flips),

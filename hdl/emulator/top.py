@@ -14,6 +14,7 @@ from ...fault_injection.injectors import Clocking
 from ...logic.planes import pick
 from ...messages import Option
 from ...model.config import DEFAULT, DecoderConfig
+from ...model.refusals import require_hard
 from ..limits import check_buildable, require_parallel_size
 from ..output.export import export
 from ..parallel.decoder import ReseedableDecoder, core_timing
@@ -36,7 +37,7 @@ def emulated_config(graph: TannerGraph, config: DecoderConfig) -> DecoderConfig:
 
     Its seed comes from a register.
     """
-    config.require_hard("the emulator's channel")
+    require_hard(config, "the emulator's channel")
     fast = ("measure it with `ber`, whose default is ", Option("engine", "fast"))
     require_parallel_size(graph, "the emulator holds only parallel cores", fast)
     if config.lanes:

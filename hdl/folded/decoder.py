@@ -25,7 +25,7 @@ from ..timing import NO_WORK, Timing, Work
 from .columns import Numbering
 from .framing import Framing
 from .receiver import Receiver
-from .scan import FaultInjector, Ranker, rank_scale, remembered_ages
+from .scan import FaultInjector, Ranker, rank_scale
 from .sender import Sender
 from .sequencer import ColumnTracker, Sequencer
 from .stages import READING, Stages, carried, delayed
@@ -213,7 +213,7 @@ class FoldedDecoder(wiring.Component):
         at = self._at
         tracker = self._tracker
         word = delayed(m, "word", self._sender.word, at.rotating, at.gates)
-        ages = remembered_ages(self._config)
+        ages = self._scale.ages
         word_toggles = Const(0)
         if ages or self._config.fault_traits.needs_toggle:
             history = m.submodules.history = History(self._folding, ages)

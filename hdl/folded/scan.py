@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
 
 from amaranth import Cat, Const, Module, Mux
 from amaranth.hdl import Value
@@ -15,23 +14,14 @@ from ...logic.counting import table_entry
 from ...logic.planes import join, named
 from ...model.config import DecoderConfig
 from ...model.folding import Folding
-from ..rule import GATES, FoldingRule, Group, Scale
+from ..rule import GATES, Group, Scale, folding_rule
 from .columns import Numbering
 from .stages import RANKING_STAGES, carried, registered
 
 
-def _rule(config: DecoderConfig) -> FoldingRule:
-    return cast(FoldingRule, config.traits.load("majlogic.hdl"))
-
-
 def rank_scale(config: DecoderConfig, folding: Folding) -> Scale:
     """Return what the ranks of this decoder mean."""
-    return _rule(config).scale(config, folding.ports)
-
-
-def remembered_ages(config: DecoderConfig) -> int:
-    """Return for how many iterations the rule needs to know of a flip."""
-    return len(config.penalties) - 1 if "momentum" in config.traits.options else 0
+    return folding_rule(config).scale(config.algorithm, folding.ports)
 
 
 class FaultInjector(wiring.Component):
@@ -95,7 +85,7 @@ class _ColumnContext:
             for name, value in zip(names, values, strict=True)
         ]
 
-    def earlier_flips(self, group: Group) -> Sequence[Value]:
+    def earlier_flips(self, group: Group, ages: int) -> Sequence[Value]:
         return self.flipped
 
 
@@ -126,7 +116,7 @@ class Ranker(wiring.Component):
                 "word": In(lanes),
                 "received": In(lanes).array(config.soft_bits),
                 "disagreeing": In(lanes).array(folding.ports),
-                "flipped": In(lanes).array(remembered_ages(config)),
+                "flipped": In(lanes).array(rank_scale(config, folding).ages),
                 "degree": In(folding.ports.bit_length()),
                 "ranks": Out(lanes).array(rank_scale(config, folding).bits),
                 "narrow": Out(lanes),
@@ -143,7 +133,7 @@ class Ranker(wiring.Component):
         signs, *levels = self.received
         group = Group("column", self.word, signs, self.disagreeing, has_degree, levels)
         context = _ColumnContext(m, self._config, self.flipped)
-        proposal = _rule(self._config).propose(context, group)
+        proposal = folding_rule(self._config).propose(context, self._config.algorithm, group)
 
         digits = proposal.ranks.digits
         if len(folding.kept) < folding.graph.n:

@@ -14,7 +14,7 @@ from amaranth.hdl import Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...logic.counting import select
+from ...logic.counting import Planes
 from ...logic.planes import drive, named, split, tree
 from ...model.folding import Folding
 from .columns import Numbering
@@ -126,7 +126,9 @@ class SyndromePort(wiring.Component):
                 planes.append(named(m, "in_odd_word", ~in_first_word ^ of_first))
                 in_first_word = named(m, "in_same_word", ~planes[0] ^ of_first)
             else:
-                planes.append(select(in_first_word, of_first, then.replicate(lanes)))
+                planes.append(
+                    Planes(m, lanes).select(in_first_word, of_first, then.replicate(lanes))
+                )
         return [registered(m, f"word_bit{digit}", plane) for digit, plane in enumerate(planes)]
 
     def _window(
@@ -152,7 +154,9 @@ class SyndromePort(wiring.Component):
                 # Unless the words are a power of two, some in the low half have no rival.
                 low = words[:half]
                 high = words[half:]
-                contested = select(digit.replicate(len(high) // lanes), high, low[: len(high)])
+                contested = Planes(m, len(high)).select(
+                    digit.replicate(len(high) // lanes), high, low[: len(high)]
+                )
                 words = Cat(contested, low[len(high) :])
             words = named(m, f"{name}_of{1 << len(digits)}", words)
         return words
@@ -177,5 +181,6 @@ def _one_of_four(m: Module, name: str, words: Value, low_digit: Value, high_digi
     first, second, third, fourth = split(words, size)
     low = low_digit.replicate(size // len(low_digit))
     high = high_digit.replicate(size // len(high_digit))
+    select = Planes(m, size).select
     step = named(m, name, select(high, low, select(low, second, first)))
     return select(high, select(step, fourth, third), step)

@@ -11,7 +11,7 @@ from ...logic.planes import drive, named, split
 from ...logic.ranking import Numbers, highest_by_digits
 from ...model.config import DecoderConfig
 from ...model.folding import Folding
-from ..rule import Scale, draw_flips
+from ..rule import Scale, draw_noise, folding_rule
 from .columns import Numbering
 from .ram import Ram
 from .stages import LOOKUP_STAGES, carried, registered
@@ -152,7 +152,9 @@ class Flipper(wiring.Component):
         planes = list(self.ranks)
         if self._config.random_flips:
             clocking = Clocking(step=self.write, seed_bit=Const(0))
-            planes.append(draw_flips(m, platform, self._graph, self._config, clocking))
+            noise = draw_noise(m, platform, self._config.noise_plan(self._graph), clocking)
+            rule = folding_rule(self._config)
+            planes.append(rule.allowed_by(m, self._config.algorithm, noise, self._folding.lanes))
         ram = m.submodules.ram = Ram(self._folding.lanes * len(planes), self._folding.columns)
         drive(
             m,
@@ -168,7 +170,7 @@ class Flipper(wiring.Component):
         ranks = Numbers(planes[: scale.bits], frozenset(range(scale.least, 2**scale.bits)))
         threshold = carried(m, "threshold", self.threshold, 0, LOOKUP_STAGES)
         if scale.window:
-            winners = ranks.reach(threshold)
+            winners = ranks.reach(m, threshold)
         else:  # the threshold is the column's highest rank, which allows a cheaper test
             winners = ranks.equal_highest(threshold[: scale.bits])
         winners = named(m, "winners", winners)

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In
 from ...codes.systematic import find_message
 from ...codes.words import runs_text
 from ...messages import option_text
-from ...model.advice import errors_corrected
+from ...model.advice import errors_corrected, require_errors_corrected
 from ...model.config import DecoderConfig
 from ...model.status import ERRORS
 from ...model.traits import DECODING_OPTIONS
@@ -74,7 +74,7 @@ def datasheet(unit: Unit) -> str:
 def _facts(unit: Unit) -> dict[str, str]:
     graph = unit.graph
     config = unit.config
-    unused = set(DECODING_OPTIONS) - set(config.traits.options) | {"name"}
+    unused = set(DECODING_OPTIONS) - set(config.traits.options()) | {"name"}
     options = config.to_dict() | {"faults": config.fault_model}
     unused |= {name for name in _SHOWN_IF_CHOSEN if not config.is_chosen(name)}
     shown = [key for key in (options if unit.decodes else _ENCODER_OPTIONS) if key not in unused]
@@ -93,9 +93,8 @@ def _facts(unit: Unit) -> dict[str, str]:
         most = 2 ** (config.soft_bits - 1)
         facts["Input"] = (
             "scale each value y so that a sent 0 is +1 and a sent 1 is -1. Take q = floor(y / "
-            f"{config.step:g}), clip "
-            f"it to the range from {-most} to {most - 1}, and give it as {config.soft_bits} bits "
-            "of two's complement."
+            f"{config.step:g}), clip it to the range from {-most} to {most - 1}, and give it as "
+            f"{config.soft_bits} bits of two's complement."
         )
     if config.status and unit.decodes:
         facts["Status"] = _promise_of_doubtful(unit)
@@ -111,21 +110,21 @@ def _facts(unit: Unit) -> dict[str, str]:
     if config.packets == "stream":
         sizes = [side.beats * side.width // 8 for side in (unit.input, unit.output)]
         facts["tkeep"] = (
-            "there is none, since every beat is whole. Leave the sender's tkeep open, and tie the "
-            "receiver's to all "
-            f"ones. A word is {sizes[0]} bytes in and {sizes[1]} out, so send multiples of "
-            f"{sizes[0]} bytes."
+            "there is none, since every beat is whole. Leave the sender's tkeep open, and tie "
+            f"the receiver's to all ones. A word is {sizes[0]} bytes in and {sizes[1]} out, so "
+            f"send multiples of {sizes[0]} bytes."
         )
     if unit.decodes and not config.lanes:
         facts["Edges"] = "numbered by check, then by ascending variable"
     if unit.decodes and config.faulty_votes:
-        facts["Votes"] = f"one gate for each {'edge' if config.traits.on_edges else 'variable'}"
+        each = config.algorithm.vote_bits_each
+        gates = "one gate" if each == 1 else f"{each} gates side by side"
+        facts["Votes"] = f"{gates} for each {'edge' if config.traits.on_edges else 'variable'}"
     if unit.decodes and config.shares_draws:
         limit = 2**config.resolution >> (int(graph.check_degrees.max()) - 1).bit_length()
         facts["Note"] = (
             f"at most one gate of a check fails at a time, and thresholds above {limit} act as "
-            f"{limit}. "
-            "Frame error rates and iterative results are approximations."
+            f"{limit}. Frame error rates and iterative results are approximations."
         )
     return facts
 
@@ -177,7 +176,7 @@ def _promise_of_uncorrectable(unit: Unit) -> str:
             f"from the received one, up to {ERRORS.largest}. uncorrectable is high when satisfied "
             "is low. A word that ends on another codeword passes unflagged."
         )
-    errors = config.errors_corrected(unit.graph)
+    errors = require_errors_corrected(unit.graph, config)
     return (
         "uncorrectable is low exactly when what is delivered belongs to a codeword within "
         f"distance {errors} of the received word. errors is then that distance, and otherwise "

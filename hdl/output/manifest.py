@@ -6,10 +6,10 @@ from typing import Any
 from amaranth.lib.wiring import In
 
 from ...codes.graph import TannerGraph
-from ...codes.manifests import FORMAT, FORMAT_VERSION, open_manifest
 from ...codes.systematic import message_if_quick
 from ...files import PathLike
 from ...model.config import DecoderConfig
+from ...readers.manifests import FORMAT, FORMAT_VERSION, open_manifest
 from ..units import Unit, units
 
 

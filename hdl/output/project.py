@@ -5,14 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NotRequired, TypedDict, cast
 
-from ...codes.catalog import Code
 from ...codes.graph import TannerGraph
 from ...codes.standards import warn_of_other_encoder
 from ...errors import InputError
 from ...files import PathLike, make_directory, read_text, write_files
 from ...messages import Option
+from ...model.advice import warn_if_status_is_blind, warn_if_unsuited
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
+from ...readers.catalog import Code
 from ..limits import check_buildable, warn_if_large
 from ..units import Unit, units
 from .datasheet import datasheet
@@ -75,11 +76,11 @@ def generate(code: Code, config: DecoderConfig = DEFAULT, *, output: PathLike) -
     """
     graph, config = load_design(code, config)
     check_buildable(graph, config)
-    config.warn_if_unsuited(graph)
+    warn_if_unsuited(graph, config)
     warn_if_large(graph, config)
     if config.encoder:
         warn_of_other_encoder(graph)
-    config.warn_if_status_is_blind(graph)
+    warn_if_status_is_blind(graph, config)
     _refuse_stale_encoder(graph, config, make_directory(output))
     modules = units(graph, config)
     sources = ", ".join(f'"{unit.name}.v"' for unit in modules)

@@ -4,7 +4,6 @@ import logging
 import re
 from pathlib import Path
 
-from ...codes.catalog import Code
 from ...codes.systematic import systematic_encoder
 from ...errors import InputError, warn
 from ...files import PathLike, read_text
@@ -12,6 +11,7 @@ from ...messages import Option, Part
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
 from ...model.golden import blank_problem
+from ...readers.catalog import Code
 from ..axis import AxisCore
 from ..limits import check_buildable
 from ..parallel.decoder import BareDecoder

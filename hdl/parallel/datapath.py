@@ -15,7 +15,7 @@ from ...fault_injection.traits import VOTE_GATES, XOR_GATES, GateKind
 from ...logic.planes import Tile, merge, named, pick, variable_tiles
 from ...logic.syndrome import compute_syndrome
 from ...model.config import DecoderConfig
-from ..rule import Group
+from ..rule import Group, draw_noise
 from .pipeline import Pipeline
 
 NO_RESEEDING = Clocking(step=Const(0), seed_bit=Const(0))
@@ -71,14 +71,17 @@ class Datapath:
     def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:
         return values if self.pipeline is None else self.pipeline.cross(level, values)
 
-    def earlier_flips(self, group: Group) -> Sequence[Value]:
+    def noise(self) -> list[Value]:
+        """Return the digits of each variable's fresh random number. Call it once."""
+        return draw_noise(self.m, self.platform, self.config.noise_plan(self.graph), self.clocking)
+
+    def earlier_flips(self, group: Group, ages: int) -> Sequence[Value]:
         """Return the flips of earlier iterations.
 
         A register for each age. That takes more flip-flops than an age counter, and no logic.
         """
-        ages = range(len(self.config.penalties) - 1)
         self._flips[group.label] = [
-            self.state(f"flipped_age{age}_{group.label}", group.width) for age in ages
+            self.state(f"flipped_age{age}_{group.label}", group.width) for age in range(ages)
         ]
         return self._flips[group.label]
 

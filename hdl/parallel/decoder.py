@@ -9,15 +9,16 @@ from amaranth.hdl import Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...codes.catalog import Code
 from ...codes.graph import TannerGraph
 from ...errors import InputError
 from ...fault_injection.injectors import Clocking
 from ...logic.planes import drive, masked, named, pick
 from ...logic.syndrome import compute_syndrome
+from ...model.algorithm import Algorithm
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
 from ...model.status import status_fields
+from ...readers.catalog import Code
 from ..limits import check_buildable
 from ..ports import fault_ports, limit_port
 from ..rule import GATES, SYNDROME, split_fields
@@ -49,7 +50,7 @@ class _Rule(Protocol):
     Only one that takes a single step has `levels`.
     """
 
-    def iterate(self, path: Datapath) -> Value: ...
+    def iterate(self, path: Datapath, algorithm: Algorithm) -> Value: ...
     def levels(self, graph: TannerGraph) -> int: ...
 
 
@@ -59,7 +60,7 @@ def _rule(config: DecoderConfig) -> _Rule:
 
 def _iterate(path: Datapath) -> tuple[Value, Value]:
     """Return the word after one iteration, and `doubtful`."""
-    word = _rule(path.config).iterate(path)
+    word = _rule(path.config).iterate(path, path.config.algorithm)
     path.finish()
     return word, Cat(path.doubts).any() if path.doubts else Const(0)
 

@@ -9,6 +9,7 @@ from ...logic.counting import table_entry
 from ...logic.planes import named, pick
 from ...logic.popcount import count_ones
 from ...logic.syndrome import compute_syndrome
+from ...model.advice import require_errors_corrected
 from ...model.config import DecoderConfig
 from ...model.status import ERRORS, UNCORRECTABLE
 from .encoder import encode_logic
@@ -27,7 +28,7 @@ def after_one_step(
 
     One vote may leave parity bits wrong. So a message is encoded again, to find its codeword.
     """
-    most = config.errors_corrected(graph)
+    most = require_errors_corrected(graph, config)
     decided = named(m, "checked_word", decided)
     if config.deliver == "message":
         message = named(m, "checked_message", pick(decided, config.delivered(graph)))

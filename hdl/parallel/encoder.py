@@ -107,8 +107,7 @@ def plan_encoder(encoder: Encoder) -> Plan:
     ) > MAX_XOR_INPUTS:
         raise InputError(
             f"an encoder in hardware may have {MAX_XOR_INPUTS:,} XOR inputs, and this code needs "
-            f"{inputs:,}; "
-            "`encode` and the fast engine have no such limit"
+            f"{inputs:,}; `encode` and the fast engine have no such limit"
         )
     return plan
 

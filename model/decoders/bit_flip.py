@@ -1,9 +1,5 @@
-"""Parallel bit-flipping: the majority vote again and again, with a choice of tie rule."""
+"""Parallel bit-flipping: the majority vote again and again."""
 
-from ...codes.graph import Bits
-from . import os_maj
+from .os_maj import Rule
 
-
-class Rule(os_maj.Rule):
-    def on_tie(self) -> Bits:
-        return self.received if self.config.tie == "channel" else self.word
+__all__ = ["Rule"]

@@ -2,27 +2,19 @@
 estimates denies it.
 """
 
-import numpy as np
-
-from ...codes.graph import Bits
-from ..rule import WordState
+from ..algorithms.gallager_b import GallagerB
+from ..rule import Gates, Numbers, WordState
 
 
-class Rule(WordState):
+class Rule(WordState[GallagerB]):
     def start(self) -> None:
         self._messages = self.received[self.graph.edge_variable]
 
-    @property
-    def gate_inputs(self) -> Bits:
-        return self._messages
-
-    def vote(self, estimates: Bits) -> Bits:
+    def iterate(self, gates: Gates, noise: Numbers) -> None:
         owner = self.graph.edge_variable
         quorum = self.graph.variable_degrees // 2 + 1
-        denies = estimates != self.received[owner]
+        denies = gates.xor.outputs(self._messages) != self.received[owner]
         denials = self.count(denies)
         self.word = self.received ^ (denials >= quorum)  # the decision is reliable
-        return np.asarray(self.received[owner] ^ (denials[owner] - denies >= quorum[owner]))
-
-    def accept(self, votes: Bits) -> None:
-        self._messages = votes
+        is_turned = denials[owner] - denies >= quorum[owner]
+        self._messages = gates.votes.outputs(self.received[owner] ^ is_turned)

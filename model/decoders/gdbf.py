@@ -4,28 +4,32 @@ highest energy flip.
 
 import numpy as np
 
-from ...codes.graph import Bits
-from ..rule import WordState
+from ..algorithms.gdbf import Gdbf
+from ..folding import Folding
+from ..rule import Gates, Numbers, WordState
 
 
-class Rule(WordState):
+class Rule(WordState[Gdbf]):
     def start(self) -> None:
-        self._penalties = np.array(self.config.penalties)
-        self._weights = np.array(self.config.weights)[self.levels]
+        self._penalties = np.array(self.settings.penalties)
+        self._weights = np.array(self.settings.weights)[self.levels]
         self._oldest = len(self._penalties) - 1
         self._ages = np.full(self.graph.n, self._oldest)
 
-    def vote(self, estimates: Bits) -> Bits:
+    def iterate(self, gates: Gates, noise: Numbers) -> None:
         graph = self.graph
         x = self.word
-        differing = self.count(estimates != x[graph.edge_variable])
+        differing = self.count(gates.xor.outputs(x) != x[graph.edge_variable])
         score = 2 * differing + self._weights * (x != self.received) - self._penalties[self._ages]
         candidates = score > 0
-        self.energies = np.where(
+        self._energies = np.where(
             candidates, score - graph.variable_degrees - self._weights / 2, -np.inf
         )
-        winners = candidates & (self.energies >= self.energies.max() - self.config.window)
-        flips = winners & self.may_flip()
+        winners = candidates & (self._energies >= self._energies.max() - self.settings.window)
+        flips = winners & (noise < self.settings.flip_limit)
         # Ages follow the intended flips, whatever the vote gates make of them.
         self._ages = np.where(flips, 0, np.minimum(self._ages + 1, self._oldest))
-        return np.asarray(x ^ flips)
+        self.word = gates.votes.outputs(x ^ flips)
+
+    def visits(self, folding: Folding) -> int:
+        return folding.count_visits(self._energies, self.settings.window)

@@ -2,21 +2,22 @@
 
 import numpy as np
 
-from ...codes.graph import Bits
-from ..rule import WordState
+from ..algorithms.os_maj import Majority
+from ..folding import Folding
+from ..rule import Gates, Numbers, WordState
 
 
-class Rule(WordState):
-    def vote(self, estimates: Bits) -> Bits:
+class Rule(WordState[Majority]):
+    def iterate(self, gates: Gates, noise: Numbers) -> None:
         degrees = self.graph.variable_degrees
-        ones = self.count(estimates)
-        quorum = degrees // 2 + 1 + self.config.margin
-        self.doubts = 2 * np.where(self.word, degrees - ones, ones) == degrees + 1
-        voted = np.where(
-            ones >= quorum, 1, np.where(degrees - ones >= quorum, 0, self.on_tie())
-        ).astype(np.uint8)
-        self.energies = np.where(voted != self.word, 0, -np.inf)
-        return voted
+        ones = self.count(gates.xor.outputs(self.word))
+        zeros = degrees - ones
+        quorum = degrees // 2 + 1 + self.settings.margin
+        on_tie = self.received if self.settings.ties_to_channel else self.word
+        voted = np.where(ones >= quorum, 1, np.where(zeros >= quorum, 0, on_tie)).astype(np.uint8)
+        self.doubts = 2 * np.where(self.word, zeros, ones) == degrees + 1
+        self._flips = voted != self.word
+        self.word = gates.votes.outputs(voted)
 
-    def on_tie(self) -> Bits:
-        return self.received
+    def visits(self, folding: Folding) -> int:
+        return folding.count_visits(np.where(self._flips, 0, -np.inf), window=0)

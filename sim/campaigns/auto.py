@@ -1,39 +1,36 @@
-"""`--auto`: settings of gdbf that suit a graph.
+"""`--auto`: settings of a decoder that suit a graph.
 
-A formula gives the start. It can be off by a step that costs 40 times, so its neighbours and the
-defaults challenge it in a short trial, on a channel so bad that errors are cheap. The seed is fixed
-and the budget counts work, not time, so every machine comes to the same choice.
+The decoder's file in `searches/` gives the start. Its neighbours and the defaults challenge that in
+a short trial, on a channel so bad that errors are cheap. The seed is fixed and the budget counts
+work, not time, so every machine comes to the same choice.
 """
 
 import json
 import logging
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from ...caches import cache_directory, digest, source_digest
-from ...codes.catalog import Code, load_code, names_a_manifest
 from ...codes.graph import TannerGraph
-from ...errors import InputError
+from ...fault_injection.traits import GATE_KINDS, RELIABLE
 from ...files import write_file
 from ...hdl.output.manifest import read_manifest
-from ...messages import AUTO, Option
+from ...messages import AUTO
+from ...model.algorithm import Algorithm
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import overridden
-from ...model.options import MAX_WEIGHT
-from ...model.soft_defaults import hard_weight, level_weights, step_for_weights
+from ...readers.catalog import Code, load_code, names_a_manifest
 from ..counts import Counts
 from ..engines.task import Task
+from .searches import search_of, with_settings
 
 log = logging.getLogger(__name__)
-
-CHOSEN = ("channel_weight", "momentum", "flip_probability", "window")
 
 _SHORTEST_CODE = 32
 _ERRORS = 150  # that the leader should make in a trial
 _EVIDENCE = 1.5  # the standard deviations by which a challenger must win
-_PRICE_OF_AREA = 1.3  # and the factor, if its momentum is longer
 
 # Work is counted in steps of an edge, of which a core makes up to 1e11 in a second.
 _BUDGET = 2.5e11
@@ -45,9 +42,6 @@ _IDLE_INSTANCES = 800  # in effect, so many wait through all iterations for a tr
 
 _FEWEST_FRAMES = 2048
 _MOST_FRAMES = 50_000
-_FLIP_PROBABILITIES = (28 / 32, 31 / 32)
-#: Soft weights are another choice once their sum differs by this factor.
-_WEIGHT_STEP = 1.15
 _CHANNEL_TRIES = 4
 _WORST_P = 0.4
 
@@ -79,37 +73,39 @@ def auto_config(code: Code, **options: object) -> DecoderConfig:
 
 def implied(given: Mapping[str, object]) -> dict[str, object]:
     """Return the options that a user gave, with those that --auto stands for on any graph."""
-    if given.get("decoder", "gdbf") != "gdbf":
-        raise InputError(
-            AUTO,
-            " chooses settings of gdbf, so it takes no ",
-            Option("decoder", given["decoder"]),
-            "; drop one",
-        )
-    return {"decoder": "gdbf", "faults": "none", "vote_faults": "none", **given}
+    return {"decoder": "gdbf", **{kind.option: RELIABLE.name for kind in GATE_KINDS}, **given}
+
+
+def chosen_options(config: DecoderConfig) -> tuple[str, ...]:
+    """Return the options that --auto chooses for this decoder, or refuse the decoder."""
+    return search_of(config, AUTO).Challengers.chosen
 
 
 def with_choice(
     graph: TannerGraph, config: DecoderConfig, given: Collection[str] = ()
 ) -> DecoderConfig:
     """Return the configuration with the chosen values, but for the options that were `given`."""
-    step = step_for_weights(config.soft_bits, config.step) if config.soft else None
-    defaults = DecoderConfig(decoder="gdbf", faults="none", soft_bits=config.soft_bits, step=step)
-    chosen = _cached_choice(graph, defaults.for_graph(graph)).to_dict()
-    filled_in = {name: chosen[name] for name in CHOSEN if name not in given}
-    return replace(config, **filled_in).for_graph(graph)
+    conditions = search_of(config, AUTO).Challengers.conditions(config.algorithm)
+    defaults = DecoderConfig(decoder=config.decoder).with_options(conditions).without_faults()
+    chosen = _cached_choice(graph, defaults.for_graph(graph))
+    filled_in = {
+        name: getattr(chosen, name) for name in chosen_options(config) if name not in given
+    }
+    return config.with_options(filled_in).for_graph(graph)
 
 
 def _cached_choice(graph: TannerGraph, defaults: DecoderConfig) -> DecoderConfig:
+    names = chosen_options(defaults)
     path = cache_directory("auto") / digest(source_digest(), graph.digest, defaults.behaviour())
     with suppress(OSError, ValueError, TypeError):
         stored = json.loads(path.read_text())
-        if set(stored) == set(CHOSEN) and None not in dict(stored).values():  # else it is damaged
+        unknown = {name for name, value in dict(stored).items() if value is None}
+        if set(stored) == set(names) and unknown <= {"step"}:  # else it is damaged
             return replace(defaults, **stored)
     if graph.n < _SHORTEST_CODE or not 0 < graph.k < graph.n:
         return defaults
     choice = _Contest(graph, defaults).run()
-    write_file(path, json.dumps({name: getattr(choice, name) for name in CHOSEN}))
+    write_file(path, json.dumps({name: getattr(choice, name) for name in names}))
     return choice
 
 
@@ -118,128 +114,47 @@ class _Contest:
 
     def __init__(self, graph: TannerGraph, defaults: DecoderConfig) -> None:
         self._graph = graph
-        self._degree = graph.edges / graph.n
+        self._challengers = search_of(defaults).Challengers(graph, defaults.algorithm)
         self._frames = min(
             max(int(_FRAMES_TIMES_EDGES / graph.edges), _FEWEST_FRAMES), _MOST_FRAMES
         )
         self._defaults = defaults
-        self._leader = self._formula()
+        self._leader = self._challengers.first()
         self._counts = Counts()
         self._tried = {self._leader}
         self._trials = 0
         self._work = 0.0
-        # Fitted to where codes of this redundancy lose a few words in a hundred.
-        redundancy = 1 - graph.k / graph.n
-        self._p = 0.14 * redundancy ** (1.15 if defaults.soft else 1.55)
+        self._p = self._challengers.first_p()
 
     def run(self) -> DecoderConfig:
-        """Return the winner. The weight matters most, so it is settled first."""
+        """Return the winner."""
         log.info(
             "choosing settings in a short trial; its first run compiles the kernel, for about 20 s"
         )
         self._find_channel()
-        while self._any_wins(self._other_weights()):
+        challengers = self._challengers
+        while self._any_wins(challengers.main_rivals(self._leader), at_any_cost=True):
             pass
-        self._any_wins([self._defaults])
-        while self._work < _BUDGET and self._any_wins(self._neighbours()):
+        self._any_wins([self._defaults.algorithm], at_any_cost=True)
+        while self._work < _BUDGET and self._any_wins(challengers.neighbours(self._leader)):
             pass
-        return self._leader
+        return with_settings(self._defaults, self._leader)
 
-    def _formula(self) -> DecoderConfig:
-        """Return the first leader."""
-        config = replace(
-            self._defaults, momentum=self._momenta()[0], flip_probability=_FLIP_PROBABILITIES[-1]
-        )
-        if config.soft:
-            return self._with_weights(config, config.weights)
-        return self._with_weights(config, [hard_weight(self._graph)])
-
-    def _momenta(self) -> list[tuple[int, ...]]:
-        """Return momenta to try, the likeliest first.
-
-        Above 2γ − 5, μ[0] hides a word's last two errors. So low degrees get light ones.
-        """
-        is_soft = self._defaults.soft
-        if self._degree < 4 and is_soft:
-            return [(2, 1, 1, 1, 1), (3, 2, 1, 1)]
-        if self._degree < 4:
-            return [(2, 1, 1), (3, 2, 1), (2, 2, 1, 1)]
-        momenta: list[tuple[int, ...]]
-        momenta = [(3, 2, 1, 1), (2, 1, 1, 1, 1)] if is_soft else [(3, 2, 1), (2, 2, 1, 1)]
-        if self._degree >= 6:
-            momenta += [(4, 2, 1), (5, 3, 1)]
-        return momenta
-
-    def _with_weights(self, config: DecoderConfig, weights: Sequence[int]) -> DecoderConfig:
-        """Return the setting with these weights, within their range.
-
-        A soft weight that all its checks can hardly overrule has a floor, which no trial sees. So
-        it is capped.
-        """
-        heaviest = MAX_WEIGHT
-        if config.soft:
-            safety = 1.5 if config.soft_bits == 2 else 0
-            overruled = 2 * self._degree - config.window - safety
-            heaviest = min(max(int(overruled), 2), MAX_WEIGHT)
-        return replace(config, channel_weight=[min(max(weight, 0), heaviest) for weight in weights])
-
-    def _other_weights(self) -> Iterator[DecoderConfig]:
-        """Yield the next lighter and heavier weights.
-
-        Soft ones are in proportion to their levels, but the lowest stays.
-        """
-        leader = self._leader
-        if not leader.soft:
-            yield self._with_weights(leader, [leader.channel_weight - 1])
-            yield self._with_weights(leader, [leader.channel_weight + 1])
-            return
-        scales = (tenths / 10 for tenths in range(10, 400))
-        upper_weights = dict.fromkeys(
-            level_weights(scale, leader.soft_bits, leader.step)[1:] for scale in scales
-        )
-        choices = [self._with_weights(leader, [leader.weights[0], *rest]) for rest in upper_weights]
-        total = sum(leader.weights[1:])
-        lighter = [config for config in choices if sum(config.weights[1:]) <= total / _WEIGHT_STEP]
-        heavier = [config for config in choices if sum(config.weights[1:]) >= total * _WEIGHT_STEP]
-        yield from lighter[-1:]
-        yield from heavier[:1]
-
-    def _neighbours(self) -> Iterator[DecoderConfig]:
-        """Yield the settings that differ from the leader in one thing."""
-        leader = self._leader
-        for momentum in self._momenta():
-            yield replace(leader, momentum=momentum)
-        if leader.soft:
-            lowest, *middle, top = leader.weights
-            for sign in (-1, 1):
-                window = max(leader.window + sign / 2, 0)
-                yield self._with_weights(replace(leader, window=window), leader.weights)
-                yield self._with_weights(leader, [lowest, *middle, top + sign])
-                yield self._with_weights(leader, [lowest + sign, *middle, top])
-        yield from self._other_weights()
-        for probability in _FLIP_PROBABILITIES:
-            yield replace(leader, flip_probability=probability)
-
-    def _any_wins(self, challengers: Iterable[DecoderConfig]) -> bool:
-        """Return whether any challenger wins. The first that does becomes the leader.
-
-        Other weights and the defaults are tried whatever they cost.
-        """
-        for config in challengers:
-            is_too_late = self._defaults in self._tried and self._work > _BUDGET
-            if config in self._tried or is_too_late:
+    def _any_wins(self, challengers: Iterable[Algorithm], *, at_any_cost: bool = False) -> bool:
+        """Return whether any challenger wins. The first that does becomes the leader."""
+        for settings in challengers:
+            if settings in self._tried or (self._work > _BUDGET and not at_any_cost):
                 continue
-            self._tried.add(config)
+            self._tried.add(settings)
             self._work += _COMPILING_A_RULE
 
             # Both counts are scaled to a whole trial, since one may have ended early.
             expected = self._counts.frame_errors * self._frames / self._counts.frames
-            counts = self._measure(config, math.ceil(expected))
+            counts = self._measure(settings, math.ceil(expected))
             errors = counts.frame_errors * self._frames / counts.frames
-            if len(config.momentum) > len(self._leader.momentum):
-                errors *= _PRICE_OF_AREA
+            errors *= self._challengers.price(settings, self._leader)
             if expected - errors > _EVIDENCE * math.sqrt(expected + errors):
-                self._leader = config
+                self._leader = settings
                 self._counts = counts
                 if errors < _ERRORS / 3:
                     self._find_channel()
@@ -263,11 +178,12 @@ class _Contest:
             self._work += _COMPILING_SOFT_NOISE if self._defaults.soft else 0
             self._counts = self._measure(self._leader, 2 * _ERRORS)
 
-    def _measure(self, config: DecoderConfig, max_errors: int) -> Counts:
+    def _measure(self, settings: Algorithm, max_errors: int) -> Counts:
         # The kernel takes a second to load, which a cached choice is spared.
         from ..engines.fast import run_trial
 
         self._trials += 1
+        config = with_settings(self._defaults, settings)
         task = Task(self._graph, config, "fast", "same", self._p, 0)
         counts = run_trial(task, self._trials, self._frames, max(max_errors, 1))
         steps = counts.iterations + _STEPS_TO_LOAD_A_WORD * counts.frames

@@ -12,14 +12,15 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple, cast
 
-from ...codes.catalog import Code
 from ...errors import check_integer, check_paths, warn
 from ...files import PathLike
 from ...messages import Option
 from ...model.channel import Sweep, error_probabilities
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
+from ...model.refusals import require_hard
 from ...model.thresholds import point_thresholds
+from ...readers.catalog import Code
 from ..engines.patterns import Batch, Failure, run_patterns
 from ..engines.task import Task
 from ..results import Floor
@@ -90,7 +91,7 @@ def floor(
     2.1e-11
     """
     graph, config = load_design(code, config)
-    config.require_hard("counting by error weight")
+    require_hard(config, "counting by error weight")
     check_paths(output=output, counterexample=counterexample)
     max_frames = check_integer(Option("max_frames"), max_frames, 1)
     all_p = error_probabilities(graph, p, ebn0)

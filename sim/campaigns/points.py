@@ -13,9 +13,11 @@ from ...fault_injection.table import FaultTable
 from ...hdl.emulator.registers import CHANNEL_RESOLUTION
 from ...hdl.limits import require_parallel_size
 from ...messages import Option, option_text
+from ...model.advice import require_errors_corrected, warn_if_unsuited
 from ...model.channel import noise_deviation, to_ebn0
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.orders import ORDERS
+from ...model.refusals import require_hard
 from ...model.thresholds import Thresholds, used_vote_eps
 from ...values import check_grid, cycle_counts
 from ..engines.task import ENGINES, Task
@@ -79,7 +81,7 @@ def make_tasks(
     config = replace(config, **{name: getattr(DEFAULT, name) for name in outside_options(config)})
     config.fault_setup(graph)  # refuses a table that does not fit the graph
     if config.count_errors:
-        config.errors_corrected(graph)
+        require_errors_corrected(graph, config)
     if config.external:
         raise InputError(
             "a campaign draws its own faults, so ",
@@ -92,7 +94,7 @@ def make_tasks(
         is_exact = not config.iterative and not memories[0][0]
         rough = "the bit error rate is exact, but frame error rates" if is_exact else "all results"
         warn(f"with the per-check injector {rough} only approximate independent gates")
-    config.warn_if_unsuited(graph)
+    warn_if_unsuited(graph, config)
     tasks = (
         Task(graph, config, engine, order, p, *own_thresholds, *memory)
         for p, own_thresholds, memory in product(all_p, thresholds, memories)
@@ -105,7 +107,7 @@ def _on_emulator(
 ) -> list[float]:
     """Return the values of p that the emulator's channel really has."""
     fast = Option("engine", "fast")
-    config.require_hard("the emulator's channel")
+    require_hard(config, "the emulator's channel")
     require_parallel_size(graph, "the emulator holds only parallel cores", ("use ", fast))
     if config.lanes:
         warn(
@@ -131,10 +133,11 @@ def describe(task: Task, *, with_theory: bool = True) -> Point:
         table = json.dumps(behaviour["faults"], sort_keys=True)
         faults += "-" + hashlib.sha256(table.encode()).hexdigest()[:6]
     in_own_column = ("decoder", "faults", "injector", "vote_faults")
+    always = [name for name, option in config.traits.options().items() if option.is_always_shown]
     options = [
         f"{key}={option_text(value)}"
         for key, value in behaviour.items()
-        if key not in in_own_column and (config.is_chosen(key) or key == "step")
+        if key not in in_own_column and (key in always or config.is_chosen(key))
     ]
     theory, theory_error = expected_ber(task) if with_theory else (None, None)
     return Point(

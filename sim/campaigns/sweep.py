@@ -9,7 +9,6 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
-from ...codes.catalog import Code
 from ...errors import InputError, ToolError, check_integer, check_paths, check_probability, warn
 from ...fault_injection.traits import MODELS, TABLE
 from ...files import PathLike
@@ -19,6 +18,7 @@ from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
 from ...model.thresholds import sweep_thresholds
 from ...model.vote_eps import VoteEps
+from ...readers.catalog import Code
 from ...values import check_probabilities
 from ..counts import Counts
 from ..engines.task import Task

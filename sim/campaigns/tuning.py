@@ -1,4 +1,4 @@
-"""`tune`: search gdbf's settings for one code, channel and fault model.
+"""`tune`: search a decoder's settings for one code, channel and fault model.
 
 Errors are too rare at the user's p to tell hundreds of settings apart. So the search begins on a
 worse channel, where they are cheap, and takes its best settings down in
@@ -14,7 +14,6 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple, cast
 
-from ...codes.catalog import Code
 from ...errors import InputError, check_integer, warn
 from ...files import PathLike, make_directory, write_file
 from ...hdl.limits import check_buildable
@@ -25,6 +24,7 @@ from ...model.channel import error_probability, to_ebn0
 from ...model.config import DecoderConfig
 from ...model.design import load_design
 from ...model.thresholds import point_thresholds, used_vote_eps
+from ...readers.catalog import Code
 from ..counts import Counts
 from ..engines.bitslices import INSTANCES
 from ..engines.fast import run_trial
@@ -33,7 +33,7 @@ from ..results import Tuning
 from .auto import with_choice
 from .intervals import binomial_interval
 from .points import make_tasks, outside_options
-from .settings import Settings, tuned_options
+from .searches import search_of, with_settings
 from .workers import Workers, fast_workers
 
 log = logging.getLogger(__name__)
@@ -77,7 +77,9 @@ class _Search:
         self._budget = budget
         self._rng = Random(task.config.seed)
         self._trials = 0
-        self.settings = Settings(task.graph, task.config, self._rng)
+        self._variations = search_of(task.config).Variations(
+            task.graph, task.config.algorithm, self._rng
+        )
         self.spent = 0
         self.p = task.p
         self.tried = set[DecoderConfig]()
@@ -116,7 +118,7 @@ class _Search:
         if self._budget < _SMALL_BUDGET:
             return self.stage([auto, *others], _SMALL_STAGE)
         starts = min(self._budget // _WORDS_A_RANDOM_START, _MOST_RANDOM_STARTS)
-        leaders = others + [self.settings.any() for _ in range(starts)]
+        leaders = others + [with_settings(auto, self._variations.any()) for _ in range(starts)]
         *early, last = _SOFT_STAGES if self._task.config.soft else _STAGES
         # The choice of --auto beats any random start. Its variants would then take all places
         # among the leaders, and hide better settings further off. So it joins late.
@@ -156,7 +158,8 @@ class _Search:
         for _ in range(6 * _VARIANTS_A_ROUND):  # many of them will be known already
             # Squaring favours the first places.
             parent = ranked[int(min(len(ranked), _PARENTS) * self._rng.random() ** 2)]
-            variants.append(self.settings.near(parent, any_step=self._budget >= _SMALL_BUDGET))
+            near = self._variations.near(parent.algorithm, any_step=self._budget >= _SMALL_BUDGET)
+            variants.append(with_settings(parent, near))
         known = set(ranked)
         new = [config for config in dict.fromkeys(variants) if config not in known]
         return new[: min(max(affordable, 0), _VARIANTS_A_ROUND)]
@@ -194,7 +197,7 @@ def tune(
     ebn0: float | None = None,
     vote_eps: float | str | None = None,
 ) -> Tuning:
-    """Search gdbf's settings.
+    """Search a decoder's settings.
 
     Returns the best `options`, with their `fer`, the `auto_fer` and the `default_fer`.
 
@@ -216,11 +219,7 @@ def tune(
     ['channel_weight', 'flip_probability', 'momentum']
     """
     graph, config = load_design(code, config, usual=_GDBF)
-    tuned = tuned_options(config)
-    if not set(tuned) <= set(config.traits.options):
-        raise InputError(
-            f"{config.decoder} has no weights or momentum to tune; give ", Option("decoder", "gdbf")
-        )
+    tuned = search_of(config).Variations.tuned(config.algorithm)
     max_frames = check_integer(Option("max_frames"), max_frames, _MIN_FRAMES)
     if not 0 < (p := error_probability(graph, p, ebn0)) < 0.5:
         raise InputError(f"tuning needs a p above 0 and below 0.5, not {p}")
@@ -238,9 +237,8 @@ def tune(
             Option("output"),
             " another folder, and run `generate` on the manifest that is written there",
         )
-    default = replace(task.config, **{name: config.default(name) for name in tuned}).for_graph(
-        graph
-    )
+    defaults = {name: config.default(name) for name in tuned}
+    default = task.config.with_options(defaults).for_graph(graph)
     auto = with_choice(graph, task.config)
     with fast_workers(task, workers, cluster) as pool:
         search = _Search(task, pool, max_frames)

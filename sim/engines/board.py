@@ -63,8 +63,8 @@ class Board:
         if (found := self.read("design_id")) != expected:
             raise InputError(
                 f"the board on {self._port.name} holds design {found:012x}, but this code and "
-                "these options are "
-                f"{expected:012x}; load the matching one with `majlogic bitstream ... --program`"
+                f"these options are {expected:012x}; load the matching one with `majlogic "
+                "bitstream ... --program`"
             )
 
     def run(self, settings: RunSettings) -> Counts:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...codes.graph import Bits
+from ...fault_injection.traits import VOTE_GATES
 from ..counts import Counts
 from . import kernel
 from .bitslices import INSTANCES, allocate
@@ -67,8 +68,8 @@ def _even_shares(words: int) -> Numbers:
 class Decoders:
     """512 instances of a decoder, fresh from reset.
 
-    If `traced`, their arrays also keep the received words and the flip draws. With `for_user`, they
-    are for `decode`, and draw no channel.
+    If `traced`, their arrays also keep the received words and the random numbers. With `for_user`,
+    they are for `decode`, and draw no channel.
     """
 
     def __init__(
@@ -109,7 +110,8 @@ class Decoders:
         """Return the rows of the arrays in `State`."""
         task = self._task
         graph = task.graph
-        gate_rows = graph.edges if task.config.traits.on_edges else graph.n
+        gate_rows = task.config.fault_setup(graph).inputs
+        votes = task.config.fault_setup(graph, VOTE_GATES)
         return {
             "word": graph.n,
             "received": graph.n,
@@ -119,7 +121,7 @@ class Decoders:
             "gate_inputs": gate_rows,
             "history": self.rules.history_depth * gate_rows,
             "requests": graph.edges,
-            "vote_requests": gate_rows if task.vote_request_rate else 0,
+            "vote_requests": votes.gates if task.vote_request_rate else 0,
             "masks": MASKS,
             "quota": _QUOTA_BITS,
             "iteration": self.rules.iterations.bit_length(),

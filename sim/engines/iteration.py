@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ...model.config import DecoderConfig
+from ...model.algorithm import Algorithm
 from .emit import ONE, ZERO, BitSlice, Index, Program, Rows
 from .state import BUSY, LOADED, RECOVERING, WRITTEN
 
@@ -13,12 +13,14 @@ class Gates(NamedTuple):
 
     requests, history: The names of their arrays.
     history_depth: The steps for which their inputs are kept.
+    inputs: The rows that they read in a step.
     needs_toggle: A request counts only where the ideal output has changed.
     """
 
     requests: str
     history: str
     history_depth: int
+    inputs: int
     needs_toggle: bool
 
 
@@ -27,11 +29,14 @@ class Specialization(NamedTuple):
 
     degrees: Each variable degree, ascending, with its count.
     is_memory: Words stay for many cycles.
-    traced: Keep the flip draws, for a test.
+    settle: No gate fails in a word's first iteration.
+    traced: Keep the decoder's random numbers, for a test.
     level_cuts: Those of the channel, if the code is to draw soft input.
     """
 
-    config: DecoderConfig
+    algorithm: Algorithm | None  # None for the channel alone
+    soft_bits: int
+    settle: bool
     degrees: tuple[tuple[int, int], ...]
     checks: int
     xor_gates: Gates | None
@@ -58,19 +63,16 @@ class Iteration:
     def __init__(self, program: Program, spec: Specialization) -> None:
         self.program = program
         self.spec = spec
-        self.config = spec.config
         self.n = sum(count for _, count in spec.degrees)
         self.word = program.rows("word")
         masks = program.rows("masks")
         self.active = masks[BUSY]
         self.loaded = masks[LOADED]
-        self._may_fail = ~self.loaded if self.config.settle else ONE
+        self._may_fail = ~self.loaded if spec.settle else ONE
         if spec.is_memory:
             self._may_fail &= ~masks[RECOVERING]
-        self._on_edges = self.config.traits.on_edges
-        edges = sum(degree * count for degree, count in spec.degrees)
-        # The XOR gates read so many rows, and there is a vote gate for each of them.
-        self._gate_rows = edges if self._on_edges else self.n
+        self._on_edges = spec.algorithm is not None and spec.algorithm.on_edges
+        self.edges = sum(degree * count for degree, count in spec.degrees)
         self._parities = (
             program.rows("parities", spec.checks) if self._on_edges else program.rows("syndrome")
         )
@@ -80,10 +82,10 @@ class Iteration:
 
     def level_rows(self) -> Rows:
         """Return the digits of each variable's level, one variable after the other."""
-        return self.program.rows("levels", self.n * (self.config.soft_bits - 1))
+        return self.program.rows("levels", self.n * (self.spec.soft_bits - 1))
 
     def level(self, v: Variable) -> list[BitSlice]:
-        digits = self.config.soft_bits - 1
+        digits = self.spec.soft_bits - 1
         return [self.level_rows()[v.row * digits + i] for i in range(digits)]
 
     def variables(self) -> Iterator[Variable]:
@@ -109,23 +111,30 @@ class Iteration:
                 else self.program.entry("by_degree", position)
             )
 
-    def settle_gates(self) -> None:
-        """Give the gates of a word that was just written to a memory the history of its
-        codeword.
+    def settle_gates(self, first_votes: Callable[[BitSlice], list[BitSlice]]) -> None:
+        """Give the gates of a word that was just written to a memory its codeword's history.
+
+        `first_votes` returns what the vote gates of a variable or an edge give for a bit of it.
         """
         program = self.program
         written = program.rows("masks")[WRITTEN]
-        kinds = [gates for gates in (self.spec.xor_gates, self.spec.vote_gates) if gates]
+
+        def settle(gates: Gates | None, place: Index, inputs: list[BitSlice]) -> None:
+            if gates is None:
+                return
+            for age in range(gates.history_depth):
+                history = self._history(gates)
+                for i, bit in enumerate(inputs):
+                    row = place * len(inputs) + (i + age * gates.inputs)
+                    history[row] = written.select(bit, history[row])
+
         with program.if_any(written):
             for v in self.variables():
                 bit = program.rows("sent")[v.row]
                 for j in program.repeat(v.degree if self._on_edges else 1):
-                    row = v.slot + j if self._on_edges else v.row
-                    for gates in kinds:
-                        for age in range(gates.history_depth):
-                            history = self._history(gates)
-                            place = row + age * self._gate_rows
-                            history[place] = written.select(bit, history[place])
+                    place = v.slot + j if self._on_edges else v.row
+                    settle(self.spec.xor_gates, place, [bit])
+                    settle(self.spec.vote_gates, place, first_votes(bit))
             if self.spec.xor_gates and self.spec.xor_gates.needs_toggle:
                 for c in program.loop(0, self.spec.checks):
                     program.rows("last_parities", self.spec.checks)[c] &= ~written
@@ -187,33 +196,12 @@ class Iteration:
         fault = self.program.rows(gates.requests)[row] & self._may_fail
         return fault & toggled if gates.needs_toggle else fault
 
-    def flip_chooser(self) -> Callable[[Index, BitSlice], BitSlice]:
-        """Return a function that keeps each of a row's `winners` with the flip probability.
-
-        A row has few winners, so one row of draws serves until some instance needs a second. No
-        draw is used twice.
-        """
-        limit, scale = self.config.flip_probability.as_integer_ratio()
-        program = self.program
-        held = self.program.registers(2)
-        allowed = 0  # the register of the draws, which are 1 where a flip is allowed
-        unused = 1  # that of the instances which have not used theirs yet
-
-        def choose(row: Index, winners: BitSlice) -> BitSlice:
-            if scale == 1:
-                return winners
-            with program.if_any(winners & ~held[unused]):
-                draws = ZERO  # The probability is built up from its lowest binary digit.
-                for i in range(scale.bit_length() - 1):
-                    draws = draws | self.random() if limit >> i & 1 else draws & self.random()
-                held[allowed] = draws
-                held[unused] = ONE
-            held[unused] &= ~winners
-            if self.spec.traced:
-                program.rows("flip_draws", self.n)[row] = held[allowed]
-            return winners & held[allowed]
-
-        return choose
+    def trace_noise(self, row: Index, digits: list[BitSlice]) -> None:
+        """Show a test the random number that this variable has got."""
+        if self.spec.traced:
+            traced = self.program.rows("noise", self.n * len(digits))
+            for i, digit in enumerate(digits):
+                traced[row * len(digits) + i] = digit
 
     def random(self) -> BitSlice:
         """Return 512 random bits, from an SFC64 generator in each 64-bit word."""
@@ -227,14 +215,14 @@ class Iteration:
         return output
 
     def _history(self, gates: Gates) -> Rows:
-        return self.program.rows(gates.history, gates.history_depth * self._gate_rows)
+        return self.program.rows(gates.history, gates.history_depth * gates.inputs)
 
     def _remember(self, gates: Gates, bit: BitSlice, row: Index) -> BitSlice:
         """Shift a gate's input into its history, and return where it differs from the last step."""
         changes = []
         for age in range(gates.history_depth):
             history = self._history(gates)
-            place = row + age * self._gate_rows
+            place = row + age * gates.inputs
             before = history[place]
             changes.append((before ^ bit) & self.active)
             history[place] = before ^ changes[-1]

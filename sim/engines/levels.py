@@ -37,7 +37,7 @@ def add_soft_noise(it: Iteration) -> None:
     these instances has none.
     """
     program = it.program
-    bits = it.config.soft_bits
+    bits = it.spec.soft_bits
     received = program.rows("received")
     levels = it.level_rows()
     masks = program.rows("masks")
@@ -63,7 +63,7 @@ def _draw_value(it: Iteration) -> list[BitSlice]:
     is_wrong = is_below[len(is_below) // 2]  # the middle cut lies at 0
     # The cuts that were passed count the value up from the lowest. Digit i changes at every 2^i-th
     # of them.
-    digits_of_q = [~reduce(xor, is_below[2**i - 1 :: 2**i]) for i in range(it.config.soft_bits - 1)]
+    digits_of_q = [~reduce(xor, is_below[2**i - 1 :: 2**i]) for i in range(it.spec.soft_bits - 1)]
     # The level of a negative q is -1 - q, which is q with its digits inverted.
     return [is_wrong, *(digit ^ is_wrong for digit in digits_of_q)]
 

@@ -1,8 +1,7 @@
 """From a task to what the kernel runs on: flat tables, rules, and the decoder's machine code."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,15 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...codes.encoder import Encoder
 from ...codes.systematic import systematic_encoder
-from ...fault_injection.model import FaultSetup
 from ...fault_injection.rates import select_bits
-from ...fault_injection.traits import VOTE_GATES
-from ...model.config import DecoderConfig
+from ...fault_injection.traits import VOTE_GATES, XOR_GATES, GateKind
+from ...model.advice import require_errors_corrected
+from ...model.algorithm import Algorithm
 from ...model.orders import ORDERS
 from .bitslices import INSTANCES
-from .emit import Program
+from .emit import ONE, ZERO, BitSlice, Program
 from .iteration import Gates, Iteration, Specialization
 from .levels import add_soft_noise
+from .numbers import slices
 from .sources import NIBBLE_SUMS
 from .state import NO_TABLE, NONE, TABLE_OF_CHANGES, TABLE_OF_STATES, Indices, Rules, Tables
 from .task import Task
@@ -58,26 +58,32 @@ def _compile_noise(spec: Specialization) -> Program:
 @lru_cache(maxsize=64)
 def _compile_decoder(spec: Specialization) -> Program:
     """Return a program with the functions `start` and `iterate`."""
+    algorithm = spec.algorithm
+    assert algorithm is not None
     noise = None
     if spec.level_cuts:
-        # The noise takes five times as long to compile as the rule, so all settings on one channel
+        # The noise takes five times as long to compile as the rule, so all decoders on one channel
         # share it.
-        any_settings = DecoderConfig(decoder=spec.config.decoder, soft_bits=spec.config.soft_bits)
-        noise = _compile_noise(spec._replace(config=any_settings))
-    rule = spec.config.traits.load(__package__)
+        noise = _compile_noise(spec._replace(algorithm=None))
+    rule = algorithm.load(__package__)
     program = Program(library=noise)
     with program.function("start"):
         if noise:
             program.call("add_noise")
         if spec.is_memory:
-            Iteration(program, spec).settle_gates()
+            Iteration(program, spec).settle_gates(partial(_first_votes, algorithm))
         if hasattr(rule, "start"):
-            rule.start(Iteration(program, spec))
+            rule.start(Iteration(program, spec), algorithm)
     with program.function("iterate"):
         iteration = Iteration(program, spec)
         iteration.prepare_gates()
-        rule.iterate(iteration)
+        rule.iterate(iteration, algorithm)
     return program.compile()
+
+
+def _first_votes(algorithm: Algorithm, bit: BitSlice) -> list[BitSlice]:
+    pairs = zip(algorithm.settled_votes(1), algorithm.settled_votes(0), strict=True)
+    return [slices.select(bit, ONE if one else ZERO, ONE if zero else ZERO) for one, zero in pairs]
 
 
 def _nibbles(encoder: Encoder | None) -> NDArray[np.uint8]:
@@ -134,10 +140,12 @@ def _tables(task: Task) -> Tables:
     )
 
 
-def _gates(setup: FaultSetup, rate: float, requests: str, history: str) -> Gates | None:
-    if not rate:
+def _gates(task: Task, kind: GateKind) -> Gates | None:
+    if not task.rate_of(kind):
         return None
-    return Gates(requests, history, setup.history_depth, setup.traits.needs_toggle)
+    setup = task.config.fault_setup(task.graph, kind)
+    arrays = kind.requests_argument, kind.history_argument
+    return Gates(*arrays, setup.history_depth, setup.inputs, setup.traits.needs_toggle)
 
 
 @lru_cache(maxsize=4)
@@ -146,14 +154,15 @@ def prepare(task: Task, traced: bool, for_user: bool) -> Prepared:
     graph = task.graph
     config = task.config
     xor_setup = config.fault_setup(graph)
-    vote_setup = config.fault_setup(graph, VOTE_GATES)
     degrees, counts = np.unique(graph.variable_degrees, return_counts=True)
     spec = Specialization(
-        config=replace(config, seed=0),
+        algorithm=config.algorithm,
+        soft_bits=config.soft_bits,
+        settle=config.settle,
         degrees=tuple(zip(degrees.tolist(), counts.tolist(), strict=True)),
         checks=graph.m,
-        xor_gates=_gates(xor_setup, task.request_rate, "requests", "history"),
-        vote_gates=_gates(vote_setup, task.vote_request_rate, "vote_requests", "vote_history"),
+        xor_gates=_gates(task, XOR_GATES),
+        vote_gates=_gates(task, VOTE_GATES),
         is_memory=task.cycles > 0,
         traced=traced,
         level_cuts=() if for_user else task.level_cuts,
@@ -176,7 +185,7 @@ def prepare(task: Task, traced: bool, for_user: bool) -> Prepared:
         request_rate=task.request_rate * 2**shared_bits,
         vote_request_rate=task.vote_request_rate,
         counts_errors=config.count_errors,
-        errors_corrected=config.errors_corrected(graph) if has_radius else 0,
+        errors_corrected=require_errors_corrected(graph, config) if has_radius else 0,
         cycles=task.cycles,
         recover=task.recover,
         fewest_loads=_SOFT_LOADS if spec.level_cuts else 1,

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ...codes.graph import TannerGraph
+from ...fault_injection.traits import XOR_GATES, GateKind
 from ...model.channel import level_cuts
 from ...model.config import DecoderConfig
 
@@ -96,6 +97,10 @@ class Task:
         largest = max((int(entry.max()) for entry in entries), default=self.threshold)
         return float(largest / 2**self.config.resolution)
 
+    def rate_of(self, kind: GateKind) -> float:
+        """Return the largest chance that a gate of this kind gets a request."""
+        return self.request_rate if kind is XOR_GATES else self.vote_request_rate
+
     @property
     def vote_request_rate(self) -> float:
         return float(self.vote_threshold / 2**self.config.resolution)
@@ -159,7 +164,7 @@ class Task:
         """Those of the first batch, and of one that is about a second of work."""
         graph = self.graph
         # A decoder with a high limit of its own seldom needs it.
-        steps = 1 + 5 * self.config.max_iterations // self.config.traits.iterations
+        steps = 1 + 5 * self.config.max_iterations // self.config.default("iterations")
         if self.engine == "board":
             return 16, max(int(math.log2(2**25 / steps)), 16)
         if self.engine == "rtl":

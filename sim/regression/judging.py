@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cocotbext.axi import AxiStreamFrame
 
 from ...codes.graph import Bits
-from ...fault_injection.traits import VOTE_GATES, XOR_GATES
+from ...fault_injection.traits import GATE_KINDS, XOR_GATES
 from ...hdl.timing import Timing, Work
 from ...hdl.units import Unit
 from ...model.golden import Decoded
@@ -127,7 +127,7 @@ class Judge:
 
 
 def _wrong_faults(right: Decoded, probed: list[dict[str, int]]) -> Problem | None:
-    rows = {XOR_GATES.faults_port: right.faults, VOTE_GATES.faults_port: right.vote_faults}
+    rows = {kind.faults_port: getattr(right, kind.option) for kind in GATE_KINDS}
     for iteration, shown in enumerate(probed):
         for port, value in shown.items():
             where = "on edges" if port == XOR_GATES.faults_port else "in gates"

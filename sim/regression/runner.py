@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 from xml.etree import ElementTree
 
-from ...codes.catalog import Code
 from ...codes.graph import TannerGraph
 from ...errors import InputError, ToolError, check_flags, check_integer, check_paths
 from ...files import PathLike, make_directory, write_file
@@ -19,6 +18,7 @@ from ...hdl.units import Unit, units
 from ...messages import Option
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
+from ...readers.catalog import Code
 from ...synth.netlist import simulation_netlist
 from ...synth.proofs.counterexamples import proved_config, read_counterexample
 from ..results import Regression

@@ -102,9 +102,8 @@ def packets(
         return found
     while words:
         extra = int(rng.integers(beats)) if wrong_lengths else 0
-        whole = min(
-            int(rng.integers(not extra, 9)) if found else 1, words
-        )  # the first shows the latency
+        # The first shows the latency.
+        whole = min(int(rng.integers(not extra, 9)) if found else 1, words)
         found.append((whole, extra))
         words -= whole
     return found

@@ -15,12 +15,13 @@ from ...codes.graph import TannerGraph
 from ...codes.words import as_words, to_text
 from ...errors import InputError
 from ...fault_injection.model import FaultSetup
-from ...fault_injection.traits import VOTE_GATES, XOR_GATES
+from ...fault_injection.traits import GATE_KINDS, VOTE_GATES
 from ...files import PathLike, read_text
 from ...messages import Option
 from ...model.config import DecoderConfig
 from ...model.gates import then_none
 from ...model.golden import Decoded, GoldenDecoder
+from ...model.refusals import require_hard
 
 FORMAT = "majlogic-counterexample"
 FORMAT_VERSION = 1
@@ -49,7 +50,7 @@ def proved_config(config: DecoderConfig) -> DecoderConfig:
     """Return the core that proofs and counterexamples speak of: whole words, and fault requests
     from outside.
     """
-    config.require_hard("a counterexample")
+    require_hard(config, "a counterexample")
     return replace(config, injector="external", bus_width=None, packets="word", lanes=None)
 
 
@@ -134,7 +135,8 @@ def read_counterexample(
         _check_owner(stored, graph, config)
         (received,) = as_words(list(map(int, stored["received"])), graph.n)
         inputs = {"words": [(received ^ config.mask(graph)).tolist()]}
-        for kind, history_key in ((XOR_GATES, "history"), (VOTE_GATES, "vote_history")):
+        for kind in GATE_KINDS:
+            history_key = kind.history_argument
             setup = config.fault_setup(graph, kind)
             inputs[history_key] = _history(stored.get(history_key, []), setup)
             requests = stored[kind.requests_argument] if setup.traits.fails else []
@@ -167,7 +169,7 @@ def _check_owner(stored: dict[str, Any], graph: TannerGraph, config: DecoderConf
 def _history(words: list[str], setup: FaultSetup) -> list[list[int]]:
     if len(words) != setup.history_depth:
         raise InputError("its history has the wrong length; run `prove` again")
-    return [as_words(list(map(int, word)), setup.gate_graph.n)[0].tolist() for word in words]
+    return [as_words(list(map(int, word)), setup.inputs)[0].tolist() for word in words]
 
 
 def replay_golden(path: PathLike, graph: TannerGraph, config: DecoderConfig) -> Decoded:

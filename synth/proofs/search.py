@@ -6,7 +6,6 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from ...codes.catalog import Code
 from ...codes.graph import TannerGraph
 from ...errors import InputError, check_integer, check_paths, warn
 from ...files import PathLike, write_file
@@ -16,6 +15,8 @@ from ...hdl.units import units
 from ...messages import Option
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import load_design
+from ...model.refusals import require_hard, require_reliable_votes
+from ...readers.catalog import Code
 from ..results import Proof
 from .counterexamples import explain, proved_config
 from .logic import Undecided
@@ -28,8 +29,8 @@ log = logging.getLogger(__name__)
 
 def check_provable(graph: TannerGraph, config: DecoderConfig) -> None:
     """Refuse a core that no proof can cover."""
-    config.require_hard("a proof")
-    config.require_reliable_votes()
+    require_hard(config, "a proof")
+    require_reliable_votes(config)
     require_parallel_size(graph, "a proof covers only parallel cores", "measure it with `floor`")
     if config.lanes:
         raise InputError(
@@ -37,11 +38,7 @@ def check_provable(graph: TannerGraph, config: DecoderConfig) -> None:
             (Option("lanes"), ", to prove the parallel core of the same rule"),
         )
     if config.random_flips:
-        raise InputError(
-            f"with a flip probability of {config.flip_probability:g}, the draws may allow no flip "
-            "at all, so nothing is guaranteed; give ",
-            Option("flip_probability", 1),
-        )
+        raise InputError(config.algorithm.why_nothing_is_sure)
 
 
 def prove(

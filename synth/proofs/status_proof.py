@@ -14,6 +14,7 @@ from ...errors import ToolError
 from ...fault_injection.gates import HISTORY_SYNDROME, HISTORY_WORD
 from ...hdl.parallel.decoder import WHOLE_WORD
 from ...hdl.units import Unit
+from ...model.advice import require_errors_corrected
 from ...model.config import DecoderConfig
 from ...model.status import ERRORS, UNCORRECTABLE
 from .counterexamples import Witness
@@ -173,7 +174,7 @@ class StatusProver:
 
     def _after_one_step(self, output: list[int]) -> tuple[list[int], int]:
         logic = self._logic
-        most = self._config.errors_corrected(self._graph)
+        most = require_errors_corrected(self._graph, self._config)
         word = output
         if self._config.deliver == "message":
             columns = systematic_encoder(self._graph).generator_matrix().T

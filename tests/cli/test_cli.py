@@ -9,9 +9,9 @@ import pytest
 from support import ROOT
 
 from majlogic.cli.options import DESIGN
-from majlogic.codes.formats import FORMATS
 from majlogic.hdl import DecoderConfig
 from majlogic.messages import option_text
+from majlogic.readers.formats import FORMATS
 
 TABLE = f"table:{ROOT}/examples/changes.table"
 

@@ -235,6 +235,7 @@ def test_runs_that_differ_in_their_limit_make_one_curve():
 
 
 @pytest.mark.parametrize("size", [(3.3, 2.5), (6.6, 2.5), (3.3, 5)])
+@pytest.mark.grid(quick=["size0"])
 def test_small_panels_keep_their_room_and_their_labels_apart(rows, size):
     figure = Figure(figsize=size, layout="constrained")
     panels = figure.subplots(

@@ -23,11 +23,11 @@ from majlogic import (
     generate,
     read_words,
 )
-from majlogic.codes.word_files import chunks, forms
-from majlogic.codes.word_files.coe_syntax import tokenize
-from majlogic.codes.word_files.forms import FORMATS
-from majlogic.codes.word_files.limits import read_limits
-from majlogic.codes.word_files.writing import OUTPUT_FORMATS
+from majlogic.readers.word_files import chunks, forms
+from majlogic.readers.word_files.coe_syntax import tokenize
+from majlogic.readers.word_files.forms import FORMATS
+from majlogic.readers.word_files.limits import read_limits
+from majlogic.readers.word_files.writing import OUTPUT_FORMATS
 
 WORDS = encode("eg:2", np.random.default_rng(5).integers(0, 2, (6, 7)))
 SOFT = "--decoder gdbf --faults none --soft-bits 3".split()

@@ -91,6 +91,7 @@ def coincidences_are_binomial(requests, eps, group):
 @pytest.mark.parametrize(
     ("injector", "resolution"), [("per-gate", 16), ("per-check", 16), ("per-gate", 24)]
 )
+@pytest.mark.grid(quick=["per-check-16", "per-gate-24"])
 def test_requests_are_independent(injector, resolution):
     group = GRAPH.edge_check if injector == "per-check" else np.arange(GRAPH.edges)
     draws = len(set(group))
@@ -112,7 +113,7 @@ def test_flip_draws_are_independent_of_each_other_and_of_requests(probability):
     """
     graph = load_code("pg:1")
     config = DecoderConfig(decoder="gdbf", flip_probability=probability)
-    plan, limit = config.flip_draws(GRAPH)
+    plan, limit = config.noise_plan(GRAPH), config.algorithm.flip_limit
     flips = LfsrModel(plan)
     faults = LfsrModel(config.fault_setup(graph).plan)
     rows = []

@@ -156,6 +156,7 @@ def test_any_graph_and_options_match_the_model_in_amaranths_simulator(graph, con
         *({"decoder": name, "iterations": 2} for name in ("gdbf", "gallager-b")),
     ],
 )
+@pytest.mark.grid(quick=["options0", "options1", "options3"])
 def test_votes_of_every_degree_at_every_count(options):
     """Variable d of the first 34 has degree d, through checks that each join it to a leaf of its
     own.
@@ -171,6 +172,7 @@ def test_votes_of_every_degree_at_every_count(options):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.grid(quick=["narrow", "states", "gdbf", "bare", "stream", "flash", "drawn votes"])
 def test_lint_is_clean_and_the_manifest_regenerates_the_core(design):
     files = write(design)
     text = Path(files["verilog"]).read_text()
@@ -238,6 +240,7 @@ def test_separate_runs_give_the_same_bytes():
 
 @pytest.mark.icarus
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.grid(quick=["narrow", "external", "gdbf", "bare", "stream", "flash", "votes"])
 def test_the_plain_bench_passes_without_x_under_both_standards(design):
     files = write(design)
     for standard in ("-g2005", "-g2012"):
@@ -390,6 +393,7 @@ def test_no_core_has_or_needs_an_initial_value(options):
 
 
 @pytest.mark.parametrize("name", ["a", "s", "word", "core", "errors", "vote_faults"])
+@pytest.mark.grid(quick=["word"])
 def test_a_module_may_have_the_name_of_a_signal_inside(name):
     config = DecoderConfig(decoder="gdbf", faults="none", lanes=4, name=name, encoder=True)
     listed = sources(generate("qc:3,6,12", config, output="."))

@@ -96,6 +96,7 @@ def test_degrees_zero_and_one():
 
 
 @pytest.mark.parametrize(("alternate", "rate"), [(False, 1.086547e-03), (True, 1.297628e-02)])
+@pytest.mark.grid(quick=["True-0.01297628"])
 def test_the_exact_rates_of_the_15_7_code_come_out(alternate, rate):
     """Within four measured standard errors, which for `worst` excludes the paper's 1.08e-2, and
     1.63e-3 for `best`.

@@ -25,6 +25,7 @@ from majlogic import (
     info,
     load_code,
 )
+from majlogic.model.advice import warn_if_unsuited
 
 COUNTED = DecoderConfig(faults="none", count_errors=True, deliver="message")
 GDBF = DecoderConfig(decoder="gdbf", faults="none", flip_probability=1, iterations=20)
@@ -282,7 +283,7 @@ def test_a_one_step_core_that_misses_a_single_error_draws_a_warning(graph, margi
     words = [result.word for result in decode(graph, np.eye(graph.n), config)]
     missed_bits = np.any(words, axis=0).sum()
     with warnings.catch_warnings(record=True, action="always") as caught:
-        config.warn_if_unsuited(graph)
+        warn_if_unsuited(graph, config)
     has_weak_bits = graph.variable_degrees[config.delivered(graph)].min() < 3
     assert bool(caught) == bool(missed_bits or has_weak_bits)
     if missed_bits and not has_weak_bits:

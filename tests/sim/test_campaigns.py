@@ -173,6 +173,6 @@ def test_a_client_that_is_closed_gives_our_error(tmp_path, monkeypatch):
     settings = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(local_directory=str(tmp_path), **settings) as cluster:
         with pytest.raises(ToolError, match="check that it is up"):
-            with connect_cluster(cluster.scheduler_address) as (submit, _):
+            with connect_cluster(cluster.scheduler_address) as (submit, *_):
                 clients[0].close()
                 submit(int)

@@ -46,6 +46,7 @@ SETTINGS = RunSettings(
         ),
     ],
 )
+@pytest.mark.grid(quick=["code1-options1-verilator"])
 def test_the_counters_match_the_golden_model_under_cocotb(code, options, simulator):
     result = verify(code, DecoderConfig(**options), simulator=simulator, emulated=True, frames=300)
     assert (result["first_mismatch"], result["frames"]) == (None, 300)

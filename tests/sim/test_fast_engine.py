@@ -6,7 +6,17 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ODD_GRAPH, PLAIN_GDBF, VOTE_FAULTS, configs, gos_table, graphs, random_states
+from support import (
+    ODD_GRAPH,
+    PLAIN_GDBF,
+    VOTE_FAULTS,
+    configs,
+    gos_table,
+    graphs,
+    in_gate_order,
+    random_states,
+    traced_noise,
+)
 
 from majlogic.codes import load_code
 from majlogic.fault_injection import FaultTable
@@ -41,17 +51,15 @@ def trace(task, frames):
             by_instance, (state.masks, state.word, state.sent, state.received)
         )
         requests = by_instance(state.requests)[:, decoders.tables.edge_slot]
-        draws = by_instance(decoders.arrays.get("flip_draws", state.word))
-        votes = by_instance(state.vote_requests)
-        if task.vote_threshold and task.config.traits.on_edges:
-            votes = votes[:, decoders.tables.edge_slot]
+        draws = traced_noise(decoders, task.config)
+        votes = in_gate_order(by_instance(state.vote_requests), decoders, task.config)
         for instance in range(INSTANCES):
             if masks[instance, LOADED]:
                 words[instance].append([sent[instance], received[instance], [], None, [], []])
             if masks[instance, BUSY]:
                 words[instance][-1][2].append(requests[instance])
                 words[instance][-1][5].append(votes[instance])
-                words[instance][-1][4].append(draws[instance] == 1)
+                words[instance][-1][4].append(draws[instance])
             if masks[instance, DONE]:
                 words[instance][-1][3] = word[instance]
     return words, decoders.counts
@@ -64,8 +72,7 @@ def check_against_golden(task, frames, every=1):
     for instance in words[::every]:
         golden.reset()
         for sent, received, requests, decoded, draws, votes in instance:
-            if task.config.random_flips:
-                golden._may_flip = iter(draws).__next__
+            golden._noise = iter(draws).__next__
             result = golden.decode(
                 received, requests=requests, vote_requests=votes if task.vote_threshold else None
             )

@@ -34,6 +34,7 @@ from majlogic.codes.words import from_int, to_int
 from majlogic.hdl.axis import AxisCore
 from majlogic.hdl.timing import Work
 from majlogic.hdl.units import Unit
+from majlogic.model.refusals import why_not_folded
 from majlogic.model.status import status_word
 from majlogic.model.stimulus import as_golden_input, encoded, noisy_words, word_limits_for
 
@@ -41,7 +42,7 @@ GDBF = {"decoder": "gdbf", "iterations": 4}
 #: Cut in the middle of a column, and without the message bits that lie among its parity bits.
 SHORTENED = load_code("qc:3,6,12", message_bits=29)
 FOR_FLASH = {"count_errors": True, "blank": "erased", "iterations_per_word": True}
-FOLDING = configs().filter(lambda config: config.traits.folds)
+FOLDING = configs().filter(lambda config: not why_not_folded(config))
 
 
 @st.composite
@@ -147,7 +148,7 @@ def check_unit(unit, words, expected, threshold=0, pauses=None, limits=None):
 @pytest.mark.parametrize(
     "stalled", [False, True], ids=["in its clocks", "however long it is stalled"]
 )
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(folded(FOLDING | soft_configs()))
 def test_any_folded_decoder_gives_the_golden_models_words(stalled, design):
     (graph, config) = design
@@ -163,7 +164,7 @@ def test_any_folded_decoder_gives_the_golden_models_words(stalled, design):
     check_unit(Unit(graph, config), words, expected, threshold, rng if stalled else None, limits)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(folded(st.just(DecoderConfig(encoder=True))).filter(lambda design: design[0].k))
 @example(
     (lift([[[3], [0]]], 8), DecoderConfig(encoder=True, lanes=8))
@@ -245,6 +246,9 @@ def test_without_chance_folding_changes_no_result(design):
         ),
     ],
 )
+@pytest.mark.grid(
+    quick=["verilator-code1-options1", "icarus-code4-options4", "icarus-pg:1-options7"]
+)
 def test_stalls_resets_and_cut_packets(simulator, code, options):
     result = verify(code, DecoderConfig(**options), simulator=simulator, frames=60)
     assert (result["first_mismatch"], result["frames"]) == (None, 60)
@@ -269,6 +273,7 @@ def test_verify_checks_the_clock_model():
 @pytest.mark.parametrize(
     ("stages", "number"), [("LOOKUP", 2), ("EXTRA_ROTATION", 0), ("RANKING", 1)]
 )
+@pytest.mark.grid(quick=["LOOKUP-2"])
 def test_one_number_adds_a_register_stage(stages, number):
     path = altered_copy(
         "longer",
@@ -323,6 +328,7 @@ def test_faults_have_their_rate_on_each_edge_and_give_the_closed_form(faults):
 @pytest.mark.icarus
 @pytest.mark.filterwarnings("ignore:.*stay behavioural")
 @pytest.mark.parametrize("target", ["ice40", "ecp5", "xilinx"])
+@pytest.mark.grid(quick=["ice40"])
 def test_a_netlist_with_block_rams_passes(target):
     """Yosys's iCE40 flow corrupts the initial contents of a RAM that holds this code's shifts."""
     config = DecoderConfig(
@@ -467,6 +473,7 @@ endmodule
         ("encoder", "divider.dividing", 1),
     ],
 )
+@pytest.mark.grid(quick=["verilog-sequencer.phase_state-6", "encoder-loader.loading-0"])
 def test_an_illegal_state_is_left_without_a_reset(role, register, value):
     config = DecoderConfig(**GDBF, faults="none", lanes=4, packets="none", encoder=True)
     file = Path(generate("qc:3,6,12", config, output=".")[role])

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ROOT, VOTE_FAULTS, configs, graphs, random_states
+from support import ROOT, VOTE_FAULTS, configs, graphs, in_gate_order, random_states, traced_noise
 
 from majlogic import DecoderConfig, GoldenDecoder, InputError, ber, load_code, read_results
 from majlogic.sim.engines import fast
@@ -23,7 +23,8 @@ from majlogic.values import cycle_counts
 def write_word(golden, codeword):
     """Writing settles the gates."""
     inputs = codeword[golden.graph.edge_variable] if golden.config.traits.on_edges else codeword
-    golden.reset([inputs] * 4, inputs)
+    votes = [vote for bit in inputs for vote in golden.config.algorithm.settled_votes(bit)]
+    golden.reset([inputs] * 4, votes)
 
 
 def of_instance(rows, instance):
@@ -50,14 +51,12 @@ def follow(task, instance):
             steps = []
         if masks[BUSY]:
             votes = of_instance(state.vote_requests, instance)
-            votes = votes[slots] if task.vote_threshold and task.config.traits.on_edges else votes
-            flips = of_instance(decoders.arrays.get("flip_draws", state.word), instance)
-            steps.append((of_instance(state.requests, instance)[slots], votes, flips == 1))
+            votes = in_gate_order(votes, decoders, task.config)
+            noise = traced_noise(decoders, task.config)[instance]
+            steps.append((of_instance(state.requests, instance)[slots], votes, noise))
         if masks[DONE]:
             is_recovering = stays[-1] >= task.cycles
-            golden._may_flip = (
-                flips | (not task.config.random_flips) for *_, flips in steps
-            ).__next__
+            golden._noise = (noise for *_, noise in steps).__next__
             result = golden.decode(
                 received,
                 requests=None if is_recovering else [step[0] for step in steps],

@@ -63,6 +63,7 @@ GRID = {
         {**CODEC, **COUNTED, "pipeline": 5, "vote_faults": "gos", "bus_width": 8},
     ),
     "counted bare": ("ols:16,4", {**CODEC, **COUNTED, "interface": "bare", "faults": "none"}),
+    "blank": ("qc:3,6,12", {**GDBF, **COUNTED, "iterations": 60, "faults": "none"}),
     "counted word": ("eg:2", {"count_errors": True, "packets": "stream", "blank": "erased"}),
     "own limits": ("pg:2", {**GDBF, **OWN_LIMITS, "encoder": True, "blank": "erased"}),
     "own limits in beats": (
@@ -78,6 +79,19 @@ GRID = {
 
 @pytest.mark.icarus
 @pytest.mark.parametrize("design", GRID)
+@pytest.mark.grid(
+    quick=[
+        "external pipeline",
+        "states",
+        "narrow bit-flip",
+        "irregular gdbf",
+        "gallager-b table",
+        "bare codec",
+        "blank",
+        "soft votes",
+        "own limits in a stream",
+    ]
+)
 def test_the_grid_passes_on_icarus(design):
     code, options = GRID[design]
     result = verify(code, DecoderConfig(probe=True, **options), simulator="icarus", frames=120)
@@ -85,6 +99,7 @@ def test_the_grid_passes_on_icarus(design):
 
 
 @pytest.mark.parametrize("decoder", ["os-maj", "bit-flip", "gallager-b", "gdbf"])
+@pytest.mark.grid(quick=["gdbf"])
 def test_real_files_pass_on_verilator(cli, matrices, decoder):
     file = (
         "lcrypto_tanner.qc" if decoder in ("os-maj", "gallager-b") else "aff3ct_CCSDS_64_128.alist"
@@ -207,6 +222,20 @@ PLANTED = {
 
 @pytest.mark.icarus
 @pytest.mark.parametrize("fault", PLANTED)
+@pytest.mark.grid(
+    quick=[
+        "edge",
+        "status",
+        "probe",
+        "latency",
+        "back-pressure",
+        "reset",
+        "silence",
+        "x",
+        "packet end",
+        "length flag",
+    ]
+)
 def test_planted_faults_are_caught(fault):
     options, plant = PLANTED[fault]
     config = DecoderConfig(**options)
@@ -236,6 +265,7 @@ def test_planted_faults_are_caught(fault):
         "a message that includes its own edge",
     ],
 )
+@pytest.mark.grid(quick=["a wrong maximum"])
 def test_faults_planted_in_the_generator_are_caught(options, file, right, wrong):
     code = convert(TannerGraph(15, load_code("eg:2").checks[:11]), "irregular.alist")
     config = DecoderConfig(faults="none", **options)
@@ -317,12 +347,14 @@ def test_a_missing_tool_comes_with_its_install_command(simulator, command, monke
 
 @pytest.mark.icarus
 @pytest.mark.parametrize("target", ["ice40", "ecp5"])
+@pytest.mark.grid(quick=["ecp5"])
 def test_the_synthesized_netlist_passes_with_its_cell_models(target):
     config = DecoderConfig(injector="per-check", probe=True, **BIT_FLIP)
     assert verify("pg:1", config, simulator="icarus", netlist=target, frames=90)["passed"]
 
 
 @pytest.mark.parametrize("design", ["external votes", "counted codec", "own limits in a stream"])
+@pytest.mark.grid(quick=["external votes"])
 def test_faulty_votes_and_counts_pass_on_verilator(design):
     code, options = GRID[design]
     assert verify(code, DecoderConfig(probe=True, **options), frames=120)["first_mismatch"] is None
@@ -351,6 +383,7 @@ def test_faulty_votes_and_counts_pass_on_verilator(design):
     ],
     ids=["votes", "codec", "folded"],
 )
+@pytest.mark.grid(quick=["votes"])
 def test_faulty_votes_and_counts_pass_on_the_netlist(code, options):
     result = verify(code, DecoderConfig(**options), simulator="icarus", netlist="ice40", frames=20)
     assert (result["first_mismatch"], result["frames"]) == (None, 20)

@@ -9,7 +9,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from scipy.stats import norm, poisson
-from support import ODD_GRAPH, ROOT, graphs, soft_configs
+from support import ODD_GRAPH, ROOT, graphs, soft_configs, traced_noise
 
 from majlogic import (
     Decoder,
@@ -108,9 +108,7 @@ def test_the_kernel_matches_the_golden_model(graph, config):
     while not decoders.advance(1):
         masks = by_instance(decoders.state.masks)
         requests = by_instance(decoders.state.requests)[:, decoders.tables.edge_slot]
-        draws = by_instance(decoders.arrays.get("flip_draws", decoders.state.word)) | (
-            not config.random_flips
-        )
+        draws = traced_noise(decoders, config)
         for instance, golden in goldens.items():
             if masks[instance, LOADED]:
                 words[instance] = (
@@ -120,9 +118,9 @@ def test_the_kernel_matches_the_golden_model(graph, config):
                 )
             if masks[instance, BUSY]:
                 words[instance][1].append(requests[instance])
-                words[instance][2].append(draws[instance] == 1)
+                words[instance][2].append(draws[instance])
             if masks[instance, DONE]:
-                golden._may_flip = iter(words[instance][2]).__next__
+                golden._noise = iter(words[instance][2]).__next__
                 result = golden.decode(words[instance][0], requests=words[instance][1])
                 assert result.word.tolist() == by_instance(decoders.state.word)[instance].tolist()
                 compared += result.iterations == len(words[instance][1])

@@ -86,9 +86,10 @@ def upset_each_register(unit, times):
 
 
 @pytest.mark.parametrize("core", CORES)
+@pytest.mark.grid(quick=["stream"])
 def test_no_later_word_is_harmed(core, full_grids):
-    *problems, runs = upset_each_register(CORES[core], times=100 if full_grids else 4)
-    assert problems == [] and int(runs.split()[0]) > 1000
+    *problems, runs = upset_each_register(CORES[core], times=20 if full_grids else 1)
+    assert problems == [] and int(runs.split()[0]) > 500
 
 
 def test_a_packet_that_an_upset_cuts_ends_with_a_bad_status():

@@ -115,6 +115,7 @@ def test_the_kernel_decodes_a_users_words_with_the_history_of_their_order():
 
 
 @pytest.mark.parametrize("decoder", ["os-maj", "gallager-b"])
+@pytest.mark.grid(quick=["gallager-b"])
 def test_floor_agrees_with_ber_and_its_counterexample_replays(cli, decoder):
     config = DecoderConfig(decoder=decoder, iterations=4, vote_faults="gos")
     point = {"p": 0.02, "eps": 0.02, "vote_eps": 0.05, "max_frames": 400_000}

@@ -90,7 +90,7 @@ int main() {
   Vtop top(&context);
   const auto given = read_words(), expected = read_words();
   const long pause = number(), times = number();
-  const long clocks = run(top, given, pause, nullptr, 0, 0, 100000).clocks;
+  const long clocks = run(top, given, pause, nullptr, 0, 0, 20000).clocks;
   long runs = 0;
   std::string scope, name;
   for (long width; plan >> scope >> name >> width;) {

@@ -48,6 +48,7 @@ def test_os_maj_meets_its_formula_exactly(code, errors, faults, holds):
 
 
 @pytest.mark.parametrize(("code", "largest"), [("pg:2", 2), ("tanner155", 1)])
+@pytest.mark.grid(quick=["pg:2-2"])
 def test_the_largest_t_of_bit_flip(code, largest):
     plain = replace(SETTLED, faults="none")
     assert prove(code, plain)["errors"] == largest_by_exhaustion(load_code(code), plain) == largest
@@ -76,6 +77,7 @@ def test_a_counterexample_with_messages_in_its_history_replays():
 
 
 @pytest.mark.parametrize("interface", ["bare", "axis"])
+@pytest.mark.grid(quick=["bare"])
 def test_the_codecs_for_32_bits(interface):
     config = DecoderConfig(**CODEC, faults="none", interface=interface)
     result = prove(load_code("pg:3", message_bits=32), config)
@@ -203,6 +205,7 @@ except KeyboardInterrupt:
 
 
 @pytest.mark.parametrize("simulator", ["verilator", ICARUS])
+@pytest.mark.grid(quick=["icarus"])
 def test_a_counterexample_replays_in_cocotb_with_waves(cli, simulator):
     refuted = cli("prove", "pg:2", "--errors", 0, "--gate-faults", 3, "--probe", "--json")
     assert refuted.status == 1 and len(refuted.json["counterexample"]["failing_gates"]) == 3
@@ -254,6 +257,7 @@ def test_the_count_and_the_flag_are_right_for_every_input(code, config, errors):
     ],
     ids=["flag", "count for one word in a thousand", "adder"],
 )
+@pytest.mark.grid(quick=["count for one word in a thousand"])
 def test_a_planted_fault_in_the_count_or_the_flag_is_found(cli, right, wrong):
     config = replace(COUNTED, encoder=False)
     files = generate("ols:16,4", config, output=".")

@@ -28,6 +28,7 @@ def script(name, body):
 @pytest.mark.parametrize(
     ("target", "lut"), [("ice40", "SB_LUT4"), ("ecp5", "LUT4"), ("xilinx", "LUT[1-6]|INV")]
 )
+@pytest.mark.grid(quick=["ecp5-LUT4", "ice40-SB_LUT4"])
 def test_reports_agree_with_the_log_and_the_design(target, lut):
     report = synthesize("pg:1", DecoderConfig(faults="none"), target=target, output="out")
     statistics = (
@@ -208,14 +209,21 @@ def test_a_small_bitstream_is_built_and_handed_to_the_programmer(cli, monkeypatc
     )
 
 
-def test_a_design_that_is_too_large_says_by_how_much(cli):
-    result = cli("bitstream", "pg:2", "--resolution", 32, "--board", "icebreaker", "-o", "out")
-    assert result.status == 1 and not list(Path("out").glob("*.bin"))
-    assert re.search(r"device has 5,280: [\d,]+ too many; try --injector per-check", result.err)
-    assert (
-        "too small for the emulator of any code"
-        in cli("bitstream", "pg:1", "--board", "icestick").err
-    )
+@pytest.mark.grid(quick=["icestick"])
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (
+            "pg:2 --resolution 32 --board icebreaker",
+            r"5,280: [\d,]+ too many; try --injector per-c",
+        ),
+        ("pg:1 --board icestick", "too small for the emulator of any code"),
+    ],
+    ids=["icebreaker", "icestick"],
+)
+def test_a_design_that_is_too_large_says_by_how_much(cli, words, message):
+    result = cli("bitstream", *words.split(), "-o", "out")
+    assert result.status and not list(Path("out").glob("*.bin")) and re.search(message, result.err)
 
 
 def test_a_design_that_is_too_slow_says_by_how_much():

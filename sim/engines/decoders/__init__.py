@@ -1,4 +1,4 @@
 """Each decoder's part of the fast kernel: `iterate`, and `start` if a fresh word needs it.
 
-Both emit code.
+Both take an `Iteration` and the decoder's `Algorithm`, and emit code.
 """

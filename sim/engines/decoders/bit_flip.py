@@ -1,8 +1,5 @@
-"""Parallel bit-flipping: the majority vote again and again, with a choice of tie rule."""
+"""Parallel bit-flipping: the majority vote again and again."""
 
-from ..iteration import Iteration
-from . import os_maj
+from .os_maj import iterate
 
-
-def iterate(it: Iteration) -> None:
-    os_maj.iterate(it, ties_to_channel=it.config.tie == "channel")
+__all__ = ["iterate"]

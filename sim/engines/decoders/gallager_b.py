@@ -1,11 +1,12 @@
 """Gallager's algorithm B, with the messages in the rows that the gates read."""
 
+from ....model.algorithms.gallager_b import GallagerB
 from ..emit import BitSlice, Index
 from ..iteration import Iteration, Variable
-from ..numbers import at_least, count
+from ..numbers import count, slices
 
 
-def start(it: Iteration) -> None:
+def start(it: Iteration, settings: GallagerB) -> None:
     messages = it.program.rows("gate_inputs")
     for v in it.variables():
         received = it.received(v)
@@ -13,7 +14,7 @@ def start(it: Iteration) -> None:
             messages[v.slot + j] = it.loaded.select(received, messages[v.slot + j])
 
 
-def iterate(it: Iteration) -> None:
+def iterate(it: Iteration, settings: GallagerB) -> None:
     for v in it.variables():
         _update(it, v)
 
@@ -31,8 +32,8 @@ def _update(it: Iteration, v: Variable) -> None:
 
     denials = count(program, v.degree, denies)
     quorum = v.degree // 2 + 1
-    enough = at_least(denials, quorum)
-    to_spare = at_least(denials, quorum + 1)
+    enough = slices.at_least(denials, quorum)
+    to_spare = slices.at_least(denials, quorum + 1)
     for j in program.repeat(v.degree):
         is_denied = to_spare | (enough & ~denying[j])  # by a quorum of the other edges
         messages[v.slot + j] = it.vote(v.slot + j, received ^ is_denied)

@@ -1,15 +1,17 @@
 """One-step majority: a bit flips if at least ⌊γ/2⌋ + 1 + margin estimates differ from it."""
 
+from ....model.algorithms.os_maj import Majority
 from ..iteration import Iteration
-from ..numbers import at_least, count
+from ..numbers import count, slices
 
 
-def iterate(it: Iteration, *, ties_to_channel: bool = False) -> None:
+def iterate(it: Iteration, majority: Majority) -> None:
     for v in it.variables():
         current = it.word[v.row]
         disagreeing = count(it.program, v.degree, it.gates(v))
-        quorum = v.degree // 2 + 1 + it.config.margin
-        flips = at_least(disagreeing, quorum)
-        if ties_to_channel and (no_quorum_for_it := v.degree - quorum + 1) < quorum:
-            flips |= at_least(disagreeing, no_quorum_for_it) & (current ^ it.received(v))
+        quorum = v.degree // 2 + 1 + majority.margin
+        flips = slices.at_least(disagreeing, quorum)
+        too_few_agree = v.degree - quorum + 1
+        if majority.ties_to_channel and too_few_agree < quorum:
+            flips |= slices.at_least(disagreeing, too_few_agree) & (current ^ it.received(v))
         it.word[v.row] = it.vote(v.row, current ^ (flips & it.active))
