@@ -19,7 +19,7 @@ from .codes import CodeInfo, TannerGraph, convert, encode, info, load_code, read
 from .errors import InputError, MajlogicError, MajlogicWarning, ToolError
 from .fault_injection import FaultTable, read_fault_table
 from .hdl import AxisDecoder, Decoder, GeneratedFiles, generate, read_manifest, to_verilog
-from .model import Decoded, DecoderConfig, GoldenDecoder, decode
+from .model import Decoded, DecoderConfig, FlipRule, GoldenDecoder, decode
 from .sim import (
     CampaignStopped,
     DecodedArray,
@@ -60,6 +60,7 @@ __all__ = [
     "ExactRates",
     "FaultTable",
     "FitError",
+    "FlipRule",
     "Floor",
     "GeneratedFiles",
     "GoldenDecoder",

@@ -3,6 +3,7 @@
 import logging
 import shlex
 from argparse import Namespace
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypedDict
 
 from ..codes.graph import TannerGraph
@@ -19,6 +20,7 @@ from ..model.traits import BY_LEVEL
 from ..model.vote_eps import is_same
 from ..readers.catalog import load_code, names_a_manifest
 from ..sim.campaigns.auto import chosen_options, implied, with_choice
+from ..sim.campaigns.grid import require_effect
 from .options import DESIGN
 
 log = logging.getLogger(__name__)
@@ -34,6 +36,14 @@ class Inherited(NamedTuple):
 
 
 def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, DecoderConfig]:
+    graph, (config,) = load_each(args, [{}], code)
+    return graph, config
+
+
+def load_each(
+    args: Namespace, swept: list[dict[str, object]], code: str | None = None
+) -> tuple[TannerGraph, list[DecoderConfig]]:
+    """Return a design for each item of `swept`, as if those options had been typed too."""
     code = args.code if code is None else code
     if code is None:
         raise InputError(f"{args.command} needs a CODE, such as pg:2 or a matrix file")
@@ -43,19 +53,30 @@ def load(args: Namespace, code: str | None = None) -> tuple[TannerGraph, Decoder
     if names_a_manifest(code):
         source, config = read_manifest(code)
         args.inherited = _ways_to_drop(args, str(code), config)
-    config = with_options(args, config)
+    # The first design stands for all, so that a rule's file runs only once.
+    config = with_options(args, config, swept[0])
+    require_effect(config, swept[0])
+    by_level = {name: value for name, value in _typed(args).items() if name in BY_LEVEL}
+    designs = [config, *(_with_typed(config, by_level | values) for values in swept[1:])]
     graph = load_code(source, **reading)
+    typed = _typed(args).keys() | swept[0].keys()
+    return graph, [_for_graph(args, graph, design, typed) for design in designs]
+
+
+def _for_graph(
+    args: Namespace, graph: TannerGraph, config: DecoderConfig, typed: set[str]
+) -> DecoderConfig:
     if getattr(args, "auto", False):
         chosen = chosen_options(config)
         _refuse_before_trial(args, graph, config.for_graph(graph))
-        config = with_choice(graph, config, _typed(args))
+        config = with_choice(graph, config, typed)
         values = {name: getattr(config, name) for name in chosen}
         flags = (f"{flag(name)} {option_text(v)}" for name, v in values.items() if v is not None)
         log.info("--auto gives %s", " ".join(flags))
-    elif args.command in ("generate", "ber") and not _typed(args).keys() & set(BY_LEVEL):
+    elif args.command in ("generate", "ber") and not typed & set(BY_LEVEL):
         if advice := config.algorithm.advice():
             log.info("note: %s", advice)
-    return graph, config.for_graph(graph)
+    return config.for_graph(graph)
 
 
 def _refuse_before_trial(args: Namespace, graph: TannerGraph, config: DecoderConfig) -> None:
@@ -103,14 +124,24 @@ def _typed(args: Namespace) -> dict[str, object]:
     return {name: value for name in DESIGN if (value := getattr(args, name, None)) is not None}
 
 
-def with_options(args: Namespace, config: DecoderConfig) -> DecoderConfig:
-    given = _typed(args)
-    config = overridden(config, implied(given) if getattr(args, "auto", False) else given)
+def _with_typed(config: DecoderConfig, given: Mapping[str, object]) -> DecoderConfig:
+    config = overridden(config, given)
     for name, value in given.items():
         if isinstance(value, float) and value != getattr(config, name):
             warn(f"{flag(name)} is rounded to {getattr(config, name):g}; see --help for its steps")
+    return config
+
+
+def with_options(
+    args: Namespace, config: DecoderConfig, swept: Mapping[str, object] | None = None
+) -> DecoderConfig:
+    given = _typed(args)
+    if twice := given.keys() & (swept or {}).keys():
+        raise InputError(f"{flag(min(twice))} is given, and swept too; drop one of the two")
+    wanted = implied(given) if getattr(args, "auto", False) else given
+    config = _with_typed(config, {**wanted, **(swept or {})})
     idle = {
-        config.decoder: [] if config.iterative else ["iterations", "early_stop"],
+        config.traits.name: [] if config.iterative else ["iterations", "early_stop"],
         "--faults none": [] if config.any_faulty else ["injector", "resolution", "settle", "probe"],
     }
     for reason, names in idle.items():

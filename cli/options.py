@@ -6,7 +6,7 @@ Values are checked by the functions that take them.
 import argparse
 from typing import Any
 
-from ..model.traits import DECODERS, DECODING_OPTIONS, option_help
+from ..model.traits import DECODING_OPTIONS, option_help, spellings
 from ..values import (
     DECIBELS_HELP,
     RANGE_HELP,
@@ -24,7 +24,7 @@ _SWITCH = {"action": argparse.BooleanOptionalAction}
 
 # The fields of DecoderConfig that all decoders have. To import that would slow --help.
 _SHARED: dict[str, dict[str, Any]] = {
-    "decoder": {"metavar": "NAME", "help": f"{', '.join(DECODERS)} (default: os-maj)"},
+    "decoder": {"metavar": "NAME", "help": f"{', '.join(spellings())} (default: os-maj)"},
     "faults": {
         "metavar": "MODEL",
         "help": "how XOR gates fail: gos, von-neumann, table:FILE or none (default: gos)",

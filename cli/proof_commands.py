@@ -8,7 +8,7 @@ from .. import synth
 from ..errors import warn
 from ..messages import for_command
 from ..model.algorithms.os_maj import Majority
-from ..model.refusals import require_hard, require_reliable_votes
+from ..model.refusals import require_formulas, require_hard, require_reliable_votes
 from .console import Outcome, facts
 from .inputs import load, load_optional, same_design
 
@@ -24,6 +24,7 @@ def run_guarantee(args: Namespace) -> Outcome:
     from ..analysis import guarantee
 
     graph, config = load_optional(args)
+    require_formulas(config, "`prove` or `floor`")
     require_hard(config, "a guarantee")
     require_reliable_votes(config)
     instead = "`prove` covers this core"

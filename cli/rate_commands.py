@@ -5,12 +5,12 @@ from typing import Any
 
 from .. import sim
 from ..errors import InputError, warn
-from ..messages import for_command, printable
+from ..messages import flag, for_command, printable
 from ..model.config import DecoderConfig
-from ..model.refusals import require_hard
+from ..model.refusals import require_formulas, require_hard
 from ..readers.word_files import read_words
 from .console import Outcome, table, with_interval
-from .inputs import eps_given, load, load_optional
+from .inputs import eps_given, load_each, load_optional
 
 
 def _rate(value: float | None, digits: int) -> str | None:
@@ -21,6 +21,7 @@ def run_analyze(args: Namespace) -> Outcome:
     from ..analysis import analyze
 
     graph, config = load_optional(args)
+    require_formulas(config, "`ber`")
     require_hard(config, "a closed form")
     if config.iterative:
         warn("the closed forms are for os-maj, that is, for this core's first iteration only")
@@ -80,16 +81,23 @@ def run_analyze(args: Namespace) -> Outcome:
 
 
 def run_ber(args: Namespace) -> Outcome:
-    graph, config = load(args)
-    names = "p ebn0 order cycles recover max_frames max_errors target_fer".split()
-    names += "workers engine port cluster output".split()
+    from ..sim.campaigns.grid import combinations
+    from ..sim.campaigns.sweep import Limits, Machines, Settings, measure
+
+    graph, designs = load_each(args, combinations(_swept(args), args.engine))
+    config = designs[0]
+    settings = Settings(
+        p=args.p,
+        ebn0=args.ebn0,
+        **eps_given(args, config),
+        order=args.order,
+        cycles=args.cycles,
+        recover=args.recover,
+    )
+    limits = Limits.checked(args.max_frames, args.max_errors, args.target_fer)
+    machines = Machines(args.engine, args.workers, args.port, args.cluster)
     try:
-        rows = sim.ber(
-            graph,
-            config,
-            **eps_given(args, config),
-            **{name: getattr(args, name) for name in names},
-        )
+        rows = measure(graph, designs, settings, limits, machines, args.output)
     except sim.CampaignStopped as stop:
         return Outcome(
             stop.rows,
@@ -100,11 +108,29 @@ def run_ber(args: Namespace) -> Outcome:
     return Outcome(rows, _campaign_table(rows, args, config))
 
 
+def _swept(args: Namespace) -> dict[str, str]:
+    """Return the list of each --sweep, by its option's name."""
+    from ..sim.campaigns.grid import option_name
+
+    lists: dict[str, str] = {}
+    for text in args.sweep or ():
+        spelling, _, values = text.partition("=")
+        if not values:
+            raise InputError(f"--sweep takes NAME=LIST, such as iterations=5,10,20, not {text!r}")
+        if (name := option_name(spelling)) in lists:
+            raise InputError(f"--sweep names {spelling} twice; give all its values in one list")
+        lists[name] = values
+    return lists
+
+
 def _campaign_table(rows: list[Any], args: Namespace, config: DecoderConfig) -> str:
+    from ..plots.rows import option_value
+
     # Beside a flag that it is not about, the count must say what it is about.
     is_about_checks = config.status and not config.count_errors
     undetected = "wrong codewords" if is_about_checks else "undetected"
     columns = {
+        **{flag(name): [option_value(row, name) for row in rows] for name in _swept(args)},
         "Eb/N0": [None if args.ebn0 is None else row["ebn0"] for row in rows],
         "p": [row["p"] for row in rows],
         "eps": [row["eps"] for row in rows],
@@ -131,8 +157,9 @@ def _campaign_table(rows: list[Any], args: Namespace, config: DecoderConfig) -> 
             "`doubtful` lets pass, which are far more. With --count-errors, the count is about "
             "that flag."
         )
-    if "soft_bits" in rows[0]["options"]:
-        notes.append(f"Settings: {rows[0]['options']}")
+    settings = dict.fromkeys(row["options"] for row in rows)
+    if any("soft_bits" in options for options in settings):
+        notes += [f"Settings: {options}" for options in settings if options]
     if rows[0]["distance"] is not None:
         notes.append(f"Consecutive codewords differ in {rows[0]['distance']} bits.")
     if rows[0]["approximate"]:
@@ -151,7 +178,7 @@ def _campaign_table(rows: list[Any], args: Namespace, config: DecoderConfig) -> 
 def run_plot(args: Namespace) -> Outcome:
     from ..plots.curves import plot
 
-    names = ("metric", "axis", "title", "labels", "ylim", "style", "group")
+    names = ("metric", "axis", "title", "labels", "ylim", "style", "group", "baseline")
     options = {name: getattr(args, name) for name in names}
     path = str(plot(args.results, args.output, **options))
     return Outcome({"file": path}, f"wrote {printable(path)}")

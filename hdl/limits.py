@@ -28,6 +28,8 @@ def check_buildable(graph: TannerGraph, config: DecoderConfig) -> None:
     """Call it before making a component: Amaranth warns of one whose constructor raised."""
     if not graph.edges:
         raise InputError("H is all zeros, so there is nothing to decode; check the matrix")
+    if reason := config.algorithm.why_not_built(is_folded=bool(config.lanes)):
+        raise InputError(reason)
     (_check_folded if config.lanes else _check_parallel)(graph, config)
     config.fault_setup(graph)
     config.delivered(graph)
@@ -69,6 +71,12 @@ def _check_parallel(graph: TannerGraph, config: DecoderConfig) -> None:
             f"{graph.edges:,}; `ber` can still simulate it",
             folding_advice(graph, config),
         )
+    for setup in config.faulty_gates(graph):
+        if setup.gates > MAX_RTL_EDGES:
+            raise InputError(
+                f"a core has up to {MAX_RTL_EDGES:,} faulty gates of a kind, and this one needs "
+                f"{setup.gates:,}; `ber` can still simulate it"
+            )
 
 
 def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:

@@ -132,6 +132,11 @@ class Arithmetic(Generic[Plane]):
         columns[0].append(self.zero if carry is None else carry)
         return self.add_up(columns, width)
 
+    def subtract(self, a: Sequence[Plane], b: Sequence[Plane], width: int) -> list[Plane]:
+        """Return the lowest `width` digits of a − b."""
+        inverse = [self.invert(digit) for digit in self.resized(b, width)]
+        return self.add(a[:width], inverse, width, carry=self.one)
+
     def add_signed(
         self, total: Sequence[Plane], magnitude: Sequence[Plane], is_negative: Plane
     ) -> list[Plane]:

@@ -1,6 +1,7 @@
 """Finding the highest of many numbers that are held in bit planes."""
 
 from collections.abc import Callable
+from functools import partial
 from operator import and_
 from typing import NamedTuple
 
@@ -66,6 +67,14 @@ def highest_at_once(m: Module, name: str, groups: list[Numbers]) -> Value:
         highest = Mux(is_reached, value, highest)
         highest = named(m, name if value == others[-1] else f"{name}_up_to_{value}", highest)
     return highest
+
+
+def highest_of_groups(m: Module, name: str, groups: list[Numbers]) -> Value:
+    """Return the highest number of all groups within one clock, a digit at a time."""
+    width = max(len(group.digits) for group in groups)
+    padded = [group.padded(width) for group in groups]
+    digits: list[Value] = [Cat(planes) for planes in zip(*padded, strict=True)]
+    return highest_by_digits(m, name, digits, partial(named, m))
 
 
 def highest_by_digits(

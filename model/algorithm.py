@@ -33,6 +33,7 @@ class DesignOption(Generic[Stored]):
     default_text: What the help says of a default that is no plain value.
     metavar: What the help calls its value. With "" it is a switch, and with None it has no flag.
     read: Turns the command line's text into what `check` takes.
+    is_weight: It is one whole number for hard input, and a list otherwise.
     is_by_level: Its value suits only one decoder, with one number of soft bits.
     is_always_shown: Results name it even if it has its default.
     """
@@ -43,8 +44,17 @@ class DesignOption(Generic[Stored]):
     default_text: str = ""
     metavar: str | None = ""
     read: Callable[[str], object] = str
+    is_weight: bool = False
     is_by_level: bool = False
     is_always_shown: bool = False
+
+    @property
+    def is_number(self) -> bool:
+        return self.read is not str or self.is_weight
+
+    @property
+    def is_whole(self) -> bool:
+        return self.read is int or self.is_weight
 
     def field(self) -> Stored:
         """Return the field that gives a decoder this option."""
@@ -61,15 +71,19 @@ class Algorithm:
     which every public function calls first.
 
     name: As after --decoder. Its files have this name, with _ for -.
+    spelling: How a user asks for it, if not by that name alone.
     iterative: Whether it runs more than one step.
     on_edges: Its gates work on a message for each edge, in place of the word.
+    has_formulas: Whether `analyze` and `guarantee` say anything of it, if only of its first step.
     least_degree: The checks that a variable needs to be decoded.
     ignored: Options that were released as allowed, though they change nothing.
     """
 
     name: ClassVar[str]
+    spelling: ClassVar[str] = ""
     iterative: ClassVar[bool] = True
     on_edges: ClassVar[bool] = False
+    has_formulas: ClassVar[bool] = True
     least_degree: ClassVar[int] = 3
     ignored: ClassVar[tuple[str, ...]] = ()
 
@@ -83,6 +97,16 @@ class Algorithm:
     def load(cls, package: str | None, folder: str = "decoders") -> ModuleType:
         """Return the decoder's file in one implementation, whose folder says what it expects."""
         return import_module(f"{package}.{folder}.{cls.name.replace('-', '_')}")
+
+    @classmethod
+    def stands_for(cls, decoder: object) -> bool:
+        """Return whether this value of `decoder`, though it is not its name, asks for it."""
+        return False
+
+    @classmethod
+    def options_in(cls, decoder: object) -> dict[str, object]:
+        """Return the options that such a value brings."""
+        return {}
 
     @classmethod
     def why_not(cls, option: str) -> Part:
@@ -106,6 +130,11 @@ class Algorithm:
         return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
 
     @property
+    def given_name(self) -> str:
+        """What its user calls it, or "". That is any text, and no part of a task."""
+        return ""
+
+    @property
     def vote_bits_each(self) -> int:
         """The vote gates that each variable has, or if it works `on_edges` each edge."""
         return len(self.settled_votes(0))
@@ -125,6 +154,10 @@ class Algorithm:
         return (
             f"{self.name} draws random numbers, so nothing is guaranteed; measure it with `floor`"
         )
+
+    def why_not_built(self, *, is_folded: bool) -> Part:
+        """Return why software runs these settings, but no such core has them. Otherwise ""."""
+        return ""
 
     def why_not_folded(self, *, has_faults: bool) -> Part:
         """Return why no folded core has this decoder, or "" if one has."""

@@ -31,12 +31,12 @@ from .algorithm import Algorithm, DesignOption
 from .folding import fold
 from .keywords import DependentDefault, of_the_decoder, with_decoding_options
 from .names import check_module_name
-from .traits import DECODERS, DECODING_OPTIONS
+from .rules.flip_rule import FlipRule
+from .traits import DECODERS, DECODING_OPTIONS, kind_of, spellings
 
 MAX_BUS_WIDTH = 16_384
 
 _CHOICES = {
-    "decoder": tuple(DECODERS),
     "injector": tuple(INJECTORS),
     "deliver": ("word", "message"),
     "interface": ("axis", "bare"),
@@ -61,7 +61,8 @@ class DecoderConfig:
     """The design options, named as on the command line. docs/core.md says more of each.
 
     Args:
-        decoder: "os-maj", "bit-flip", "gallager-b" or "gdbf".
+        decoder: "os-maj", "bit-flip", "gallager-b", "gdbf", "min-sum", a `FlipRule`, or
+            "rule:FILE.py", which is run at once. Both of those then read as "rule".
         faults: How the XOR gates fail: "gos", "von-neumann", "none", a `FaultTable`, or
             "table:FILE", which is read at once.
         injector: Where fault requests come from: "per-gate", "per-check" or "external".
@@ -90,7 +91,7 @@ class DecoderConfig:
 
     # The released order. A decoder's own file has the default, the check and the text of each of
     # its options, and those that are not listed here follow.
-    decoder: str = "os-maj"
+    decoder: str | FlipRule = "os-maj"
     iterations: DependentDefault[Any] = of_the_decoder()
     tie: str = of_the_decoder()
     margin: int = of_the_decoder()
@@ -124,6 +125,7 @@ class DecoderConfig:
     def __post_init__(self) -> None:
         # The class is frozen, so each value is put into its stored form behind its back.
         chosen = vars(self)
+        self._settle_decoder()
         left_out = [name for name in _MAY_BE_NONE if chosen[name] is None]
         for name, choices in _CHOICES.items():
             if name not in left_out:
@@ -145,6 +147,18 @@ class DecoderConfig:
                 chosen[name] = option.check(Option(name), chosen[name])
         refusals.refuse_conflicts(self)
         self.algorithm  # noqa: B018  (it refuses settings that do not go together)
+
+    def _settle_decoder(self) -> None:
+        """Make `decoder` a plain name, and take over the options that it brings."""
+        chosen = vars(self)
+        if (kind := kind_of(self.decoder)) is None:
+            check_choice(Option("decoder"), self.decoder, spellings())
+        elif self.decoder != kind.name:
+            chosen.update(kind.options_in(self.decoder), decoder=kind.name)
+        # An option without a flag came with a decoder, and goes when a copy is given another.
+        for name, option in DECODING_OPTIONS.items():
+            if option.metavar is None and name not in self.traits.options():
+                chosen[name] = None
 
     def _option(self, name: str) -> DesignOption[object]:
         return self.traits.options().get(name) or DECODING_OPTIONS[name]
@@ -191,7 +205,7 @@ class DecoderConfig:
 
     @property
     def traits(self) -> type[Algorithm]:
-        return DECODERS[self.decoder]
+        return DECODERS[str(self.decoder)]
 
     @property
     def iterative(self) -> bool:
@@ -343,6 +357,8 @@ class DecoderConfig:
             raise InputError(
                 f"the option {min(unknown)!r} is unknown to this release; upgrade majlogic"
             )
+        # Stored options must never run code, so only a plain name will do.
+        check_choice("the decoder", options.get("decoder", cls.decoder), tuple(DECODERS))
         faults = options.get("faults", "gos")
         return cls(
             **{**options, "faults": FaultTable(**faults) if isinstance(faults, dict) else faults}

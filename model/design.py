@@ -9,7 +9,7 @@ from ..errors import InputError, check_type, warn
 from ..readers.catalog import Code, load_code, names_a_manifest
 from ..readers.manifests import open_manifest
 from .config import DEFAULT, DecoderConfig
-from .traits import BY_LEVEL, DECODERS, DECODING_OPTIONS
+from .traits import BY_LEVEL, DECODING_OPTIONS, kind_of
 
 
 def load_design(
@@ -20,15 +20,22 @@ def load_design(
     A manifest brings its own options, unless the caller gave a `config` in place of the `usual`
     one.
     """
+    graph, config = open_design(code, config, usual=usual)
+    return graph, config.for_graph(graph)
+
+
+def open_design(
+    code: Code, config: DecoderConfig, *, usual: DecoderConfig = DEFAULT
+) -> tuple[TannerGraph, DecoderConfig]:
+    """Do what `load_design` does, but leave open the values that come from the graph."""
     check_type(
         "config", config, DecoderConfig, "a DecoderConfig, such as DecoderConfig(decoder='gdbf')"
     )
     if not names_a_manifest(code):
-        graph = load_code(code)
-        return graph, config.for_graph(graph)
+        return load_code(code), config
     with open_manifest(code) as (graph, options):
         if config is usual:
-            return graph, DecoderConfig.from_dict(options).for_graph(graph)
+            return graph, DecoderConfig.from_dict(options)
     given = _chosen(config.to_dict())
     if dropped := [name for name in _chosen(options) if name not in given]:
         changes = "".join(f", {name}={getattr(config, name)!r}" for name in given)
@@ -37,7 +44,7 @@ def load_design(
             f"To keep them, pass `graph, dataclasses.replace(stored{changes})`, with `graph, "
             f"stored = read_manifest({str(code)!r})`"
         )
-    return graph, config.for_graph(graph)
+    return graph, config
 
 
 def _chosen(options: dict[str, object]) -> list[str]:
@@ -57,7 +64,7 @@ def overridden(config: DecoderConfig, given: Mapping[str, object]) -> DecoderCon
     if unknown := set(given) - {field.name for field in fields(config)}:
         raise InputError(f"{min(unknown)!r} is no option of DecoderConfig; check its spelling")
     usual: dict[str, Any] = {}
-    if (other := DECODERS.get(str(given.get("decoder")))) and other.name != config.decoder:
+    if (other := kind_of(given.get("decoder"))) and given["decoder"] != config.decoder:
         # Another decoder keeps the decoding options that it takes and that were chosen.
         for name, option in DECODING_OPTIONS.items():
             is_taken = name in other.options() or name in other.ignored

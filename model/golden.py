@@ -29,11 +29,11 @@ from .design import load_design
 from .folding import fold
 from .gates import FaultyGates, Source, XorGates, ones_in_checks
 from .refusals import require_foldable
-from .rule import Gates, WordState
 from .soft_values import SoftValues, Values
 from .status import ERRORS
 from .thresholds import point_thresholds
 from .word_limits import word_limits
+from .word_state import Gates, WordState
 
 
 @dataclass(frozen=True)

@@ -125,5 +125,6 @@ CHANNEL_WEIGHT = DesignOption(
     default=lambda chosen: None,
     default_text="from the graph",
     metavar="LIST",
+    is_weight=True,
     is_by_level=True,
 )

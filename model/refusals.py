@@ -51,7 +51,7 @@ def _refuse_unused(config: Options) -> None:
             continue
         if reason := decoder.why_not(name):
             raise InputError(reason)
-        users = [other.name for other in takers(name)]
+        users = [other.spelling or other.name for other in takers(name)]
         raise InputError(
             f"{decoder.name} does not use ",
             Option(name),
@@ -99,6 +99,14 @@ def require_hard(config: Options, what: str) -> None:
         raise InputError(
             f"{what} knows only right and wrong bits, not how sure each is; drop ",
             Option("soft_bits"),
+        )
+
+
+def require_formulas(config: Options, instead: str) -> None:
+    if not config.traits.has_formulas:
+        raise InputError(
+            "the formulas are for majority votes, and say nothing of ",
+            (Option("decoder", config.traits.name), f"; use {instead}"),
         )
 
 

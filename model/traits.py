@@ -5,11 +5,24 @@ from .algorithm import Algorithm, DesignOption
 from .algorithms.bit_flip import BitFlip
 from .algorithms.gallager_b import GallagerB
 from .algorithms.gdbf import Gdbf
+from .algorithms.min_sum import MinSum
 from .algorithms.os_maj import OsMaj
+from .algorithms.rule import OwnRule
 
-_KINDS: list[type[Algorithm]] = [OsMaj, BitFlip, GallagerB, Gdbf]
+_KINDS: list[type[Algorithm]] = [OsMaj, BitFlip, GallagerB, Gdbf, MinSum, OwnRule]
 
 DECODERS = {kind.name: kind for kind in _KINDS}
+
+
+def kind_of(decoder: object) -> type[Algorithm] | None:
+    """Return the decoder that a value of the option `decoder` asks for."""
+    is_text = isinstance(decoder, str)
+    matches = (k for k in _KINDS if (is_text and decoder == k.name) or k.stands_for(decoder))
+    return next(matches, None)
+
+
+def spellings() -> list[str]:
+    return [kind.spelling or kind.name for kind in _KINDS]
 
 
 def takers(option: str) -> list[type[Algorithm]]:
@@ -23,6 +36,13 @@ DECODING_OPTIONS: dict[str, DesignOption[object]] = {
 }
 
 BY_LEVEL = tuple(name for name, option in DECODING_OPTIONS.items() if option.is_by_level)
+
+
+#: The options that take one number and can change an error rate. A sweep or an axis may be any.
+NUMBER_OPTIONS = (
+    *(name for name, option in DECODING_OPTIONS.items() if option.is_number),
+    "resolution",
+)
 
 
 def option_help(name: str) -> str:

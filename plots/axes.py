@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..model.traits import BY_LEVEL, DECODING_OPTIONS, NUMBER_OPTIONS
 from .drawing import EPS_LABEL, P_LABEL
 from .rows import Row, option_value
 
@@ -26,6 +27,11 @@ class Axis(NamedTuple):
     def setting(self) -> str:
         return "p" if self.key == "ebn0" else self.key
 
+    @property
+    def followers(self) -> tuple[str, ...]:
+        """The options whose defaults may move along with this axis's own."""
+        return BY_LEVEL if self.option in ("soft_bits", *BY_LEVEL) else ()
+
 
 #: What may differ between the points of one series.
 SETTINGS = ("eps", "vote_eps", "p", "cycles")
@@ -35,6 +41,22 @@ _NO_EBN0 = "no Eb/N0: its p is 0 or above 0.5, or its file has no column for it"
 
 #: Each curve lies along the ε that it sweeps: that of the XOR gates, of the votes, or of both.
 EITHER_EPS = Axis("either-eps", "eps", "failure probability of the gates that are swept", _NO_EPS)
+
+
+def _of_option(name: str) -> Axis:
+    """Return a linear axis for a design option."""
+    return Axis(
+        name.replace("_", "-"),
+        f"option_{name}",
+        name.replace("_", " "),
+        f"no single number as its {name}",
+        is_whole=name not in DECODING_OPTIONS or DECODING_OPTIONS[name].is_whole,
+        is_logarithmic=False,
+        option=name,
+    )
+
+
+OTHER_OPTIONS = [_of_option(name) for name in NUMBER_OPTIONS if name != "iterations"]
 
 AXES = {
     axis.name: axis
@@ -53,6 +75,7 @@ AXES = {
             is_whole=True,
             option="iterations",
         ),
+        *OTHER_OPTIONS,
     )
 }
 

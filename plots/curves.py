@@ -12,17 +12,22 @@ from ..files import PathLike
 from ..messages import Option
 from . import drawing
 from .axes import Axis
+from .baselines import CHANNELS, Baseline, read_baselines
 from .drawing import COLOURS, MARKERS, cycle_of
 from .grouping import Curve, Group, choose_axis, group_curves
 from .labels import Labels, own_labels, title_and_labels
 from .legends import add_keys, add_legend, extra_entries, make_room_for_legend, place_legend
 from .library import Axes, ColorType, Line2D, mpl
-from .marks import draw_curve, draw_floor
+from .marks import draw_baseline, draw_curve, draw_floor, draw_iterations
 from .rows import FLOOR, Result, Row, gather_rows
 from .texts import formula, literal, wrap_within
 from .ticks import set_log_x, set_log_y
 
-_METRICS = {"ber": "bit error rate", "fer": "frame error rate"}
+_METRICS = {
+    "ber": "bit error rate",
+    "fer": "frame error rate",
+    "iterations": "mean iterations of a word",
+}
 _HIGHEST_LIMIT = 1e6
 _ALIKE = 0.15  # a distance in red, green and blue, each from 0 to 1
 
@@ -36,6 +41,7 @@ class _Choices(NamedTuple):
     labels: Labels | None
     ylim: tuple[float, float] | None
     group: Group | None
+    baseline: PathLike | Iterable[PathLike] | None
 
 
 class _Drawn(NamedTuple):
@@ -50,6 +56,8 @@ class _Drawn(NamedTuple):
 
 #: The attribute of a line that holds its `_Drawn`.
 _DRAWN = "_majlogic_curve"
+#: The attribute that marks the line of a baseline.
+_BASELINE = "_majlogic_baseline"
 
 
 def plot(
@@ -63,13 +71,14 @@ def plot(
     ylim: tuple[float, float] | None = None,
     style: PathLike | None = None,
     group: Group | None = None,
+    baseline: PathLike | Iterable[PathLike] | None = None,
 ) -> Path:
     """Do what `draw` does on a new figure, and return the picture's path.
 
     Args:
         results: One or more files of `ber` or `floor`, or what those returned.
         image: A file that ends in .png, .svg or .pdf.
-        metric: "ber" or "fer", as for `draw`.
+        metric: "ber", "fer" or "iterations", as for `draw`.
         axis: The horizontal axis, as for `draw`.
         title: In place of what all curves have in common.
         labels: A function that makes a curve's label from one of its rows, or a list, as for
@@ -77,6 +86,7 @@ def plot(
         ylim: The lowest and the highest rate to show.
         style: A Matplotlib style's name or file.
         group: What makes a curve, as for `draw`.
+        baseline: One or more CSV files with curves from elsewhere, as for `draw`.
 
     >>> _ = ber("pg:2", p=[0.01, 0.03], max_frames=1000, output="rates.csv")
     >>> plot("rates.csv", "rates.svg").name
@@ -85,7 +95,7 @@ def plot(
     drawing.image_format_of(image)
     with drawing.styled(style):
         figure, (axes,) = drawing.new_figure()
-        _draw(axes, results, _Choices(metric, axis, title, labels, ylim, group))
+        _draw(axes, results, _Choices(metric, axis, title, labels, ylim, group, baseline))
         place_legend(axes)
         return drawing.save(figure, image)
 
@@ -100,16 +110,18 @@ def draw(
     labels: Labels | None = None,
     ylim: tuple[float, float] | None = None,
     group: Group | None = None,
+    baseline: PathLike | Iterable[PathLike] | None = None,
 ) -> None:
     """Draw error rates against the setting that was swept, beside all that the axes hold.
 
     Args:
         ax: The Matplotlib axes to draw on.
         results: One or more files of `ber` or `floor`, or what those returned.
-        metric: "ber" or "fer". By default it is "ber", unless there is a floor among the results.
-        axis: "p", "ebn0", "eps", "vote-eps", "either-eps", "cycles" or "iterations". By default
-            it is the one that was swept; a sweep of the channel counts as "ebn0" if every point
-            lies at a round value.
+        metric: "ber", "fer", or "iterations" for the mean of a word. By default it is "ber",
+            unless a floor or a baseline has only "fer".
+        axis: "p", "ebn0", "eps", "vote-eps", "either-eps", "cycles", or an option that `sweep`
+            takes. By default it is the one that was swept; a sweep of the channel counts as "ebn0"
+            if every point lies at a round value.
         title: In place of what all curves have in common. It may hold formulas between $ signs, as
             may a label.
         labels: A function that makes a curve's label from one of its rows. Or a list with one for
@@ -118,6 +130,8 @@ def draw(
         group: Rows make one curve if they agree in these columns or options, or if this function
             of a row gives them one value, which is then their label. By default they must agree
             in all but the axis.
+        baseline: One or more CSV files with curves from elsewhere. Each has a column `p` or
+            `ebn0`, a column `fer` or `ber`, and perhaps `label`.
 
     >>> from matplotlib.figure import Figure
     >>> rows = ber("pg:2", p=[0.01, 0.03], eps=[0, 0.1], max_frames=1000)
@@ -125,12 +139,13 @@ def draw(
     """
     check_type("ax", ax, Axes, "Matplotlib axes, such as those of `figure.subplots()`")
     with drawing.styled(blames_style=False):
-        _draw(ax, results, _Choices(metric, axis, title, labels, ylim, group))
+        _draw(ax, results, _Choices(metric, axis, title, labels, ylim, group, baseline))
         make_room_for_legend(ax, may_grow=ylim is None)
 
 
 def _draw(ax: Axes, results: Result | Iterable[Result], choices: _Choices) -> None:
-    _check_limits(choices.ylim)
+    _check_limits(choices.ylim, may_be_zero=choices.metric == "iterations")
+    baselines = read_baselines(choices.baseline)
     if not (rows := gather_rows(results)):
         raise InputError(
             "these results hold no finished batch yet; run `ber` or `floor` with ",
@@ -140,14 +155,22 @@ def _draw(ax: Axes, results: Result | Iterable[Result], choices: _Choices) -> No
         line: vars(line)[_DRAWN] for line in ax.lines if _DRAWN in vars(line)
     }
     before = next(iter(earlier.values()), None)
-    metric = _choose_metric(rows, choices.metric or (before.metric if before else None))
-    axis = choose_axis(rows, choices.axis, choices.group, before.axis if before else None)
+    metric = _choose_metric(rows, baselines, choices.metric, before.metric if before else None)
+    named_axis = choices.axis or (None if before else _only_axis_of(baselines))
+    axis = choose_axis(rows, named_axis, choices.group, before.axis if before else None)
     curves = group_curves(rows, axis, choices.group)
+    baseline_points = [baseline.along(axis.name, metric) for baseline in baselines]
+    baseline_lines = [line for line in ax.lines if _BASELINE in vars(line)]
 
     # Earlier curves are labelled anew, since what their title said may not hold for these.
     every = [*earlier.values(), *(_Drawn(curve, axis, metric) for curve in curves)]
     metrics = [drawn.metric for drawn in every]
-    found_title, found = title_and_labels([drawn.curve for drawn in every], axis, metrics)
+    found_title, found = title_and_labels(
+        [drawn.curve for drawn in every],
+        axis,
+        metrics,
+        has_baselines=bool(baselines or baseline_lines),
+    )
     labels = [literal(label) for label in found]
     if choices.labels is not None:
         labels[len(earlier) :] = own_labels(choices.labels, curves, found[len(earlier) :])
@@ -164,45 +187,58 @@ def _draw(ax: Axes, results: Result | Iterable[Result], choices: _Choices) -> No
         vars(line)[_DRAWN] = drawn._replace(
             found_label=found_label, found_title=literal(found_title)
         )
+    for baseline, points in zip(baselines, baseline_points, strict=True):
+        line = draw_baseline(ax, points, literal(baseline.label), len(baseline_lines))
+        vars(line)[_BASELINE] = [x for x, _ in points]
+        baseline_lines.append(line)
     add_keys(ax, rows, metric)
 
-    _set_scales(ax, [drawn.curve for drawn in every], axis, choices.ylim)
+    places = [row[drawn.curve.key] for drawn in every for row in drawn.curve.rows]
+    places += [x for line in baseline_lines for x in vars(line)[_BASELINE]]
+    _set_scales(ax, places, axis, metric, choices.ylim)
     ax.set_ylabel(_METRICS[metric] if len(set(metrics)) == 1 else "error rate")
     if not keeps_title:
         wrap_within(ax.set_title(title), ax)
-    add_legend(ax, lines, extra)
+    add_legend(ax, lines + baseline_lines, extra)
 
 
 def _draw_curves(ax: Axes, curves: list[Curve], metric: str, first_marker: int) -> list[Line2D]:
     markers = cycle_of("marker", MARKERS)
     lines = []
     for i, (curve, colour) in enumerate(zip(curves, _colours(ax, curves), strict=True)):
+        marker = markers[(first_marker + i) % len(markers)]
         if curve.rows[0]["engine"] == FLOOR:
             lines.append(draw_floor(ax, curve.rows, curve.key, colour))
+        elif metric == "iterations":
+            lines.append(draw_iterations(ax, curve.rows, curve.key, color=colour, marker=marker))
         else:
-            marker = markers[(first_marker + i) % len(markers)]
             lines.append(draw_curve(ax, curve.rows, curve.key, metric, color=colour, marker=marker))
     return lines
 
 
 def _set_scales(
-    ax: Axes, curves: list[Curve], axis: Axis, ylim: tuple[float, float] | None
+    ax: Axes, places: list[float], axis: Axis, metric: str, ylim: tuple[float, float] | None
 ) -> None:
     if axis.is_logarithmic:
-        places = [row[curve.key] for curve in curves for row in curve.rows]
         set_log_x(ax, places, whole=axis.is_whole)
+    elif axis.is_whole:
+        ax.locator_params(axis="x", integer=True)
     wrap_within(ax.set_xlabel(axis.label), ax)
-    set_log_y(ax)
+    if metric == "iterations":
+        ax.update_datalim([(places[0], 0)])  # so that the scale starts from 0
+        ax.autoscale_view()
+    else:
+        set_log_y(ax)
     if ylim is not None:
         ax.set_ylim(ylim)
 
 
-def _check_limits(ylim: object) -> None:
+def _check_limits(ylim: object, *, may_be_zero: bool) -> None:
     if ylim is None:
         return
     limits = list(ylim) if isinstance(ylim, Iterable) else []
     are_numbers = len(limits) == 2 and all(isinstance(limit, Real) for limit in limits)
-    if not are_numbers or not 0 < limits[0] < limits[1]:
+    if not are_numbers or not 0 <= limits[0] < limits[1] or not (limits[0] or may_be_zero):
         raise InputError(
             Option("ylim"), f" takes two positive numbers, the lower one first, not {ylim!r}"
         )
@@ -212,13 +248,24 @@ def _check_limits(ylim: object) -> None:
         )
 
 
-def _choose_metric(rows: list[Row], metric: str | None) -> str:
+def _choose_metric(
+    rows: list[Row], baselines: list[Baseline], chosen: str | None, earlier: str | None
+) -> str:
     has_floor = any(row["engine"] == FLOOR for row in rows)
-    metric = metric or ("fer" if has_floor else "ber")
+    all_have_ber = not has_floor and all(baseline.has("ber") for baseline in baselines)
+    metric = chosen or earlier or ("ber" if all_have_ber else "fer")
     check_choice(Option("metric"), metric, _METRICS)
-    if has_floor and metric == "ber":
+    if has_floor and metric != "fer":
         raise InputError("`floor` counts only frame errors; give ", Option("metric", "fer"))
+    if earlier and (metric == "iterations") != (earlier == "iterations"):
+        raise InputError("error rates and iterations share no scale; draw on other axes")
     return metric
+
+
+def _only_axis_of(baselines: list[Baseline]) -> str | None:
+    """Return the one axis that all baselines can be drawn along, unless they leave a choice."""
+    possible = [name for name in CHANNELS if all(baseline.has(name) for baseline in baselines)]
+    return possible[0] if len(possible) == 1 else None
 
 
 def _colours(ax: Axes, curves: list[Curve]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError, check_choice, warn
 from ..messages import Option, Part, Placeholder
-from .axes import AXES, EITHER_EPS, SETTINGS, Axis, add_option_values
+from .axes import AXES, EITHER_EPS, OTHER_OPTIONS, SETTINGS, Axis, add_option_values
 from .rows import FLOOR, Row, code_of, option_value, options_of
 
 #: The columns or options in which a curve's rows agree, or a function that names a row's curve.
@@ -43,11 +43,11 @@ def _rounded(value: float | None) -> float:
     return float(f"{value or 0:.5g}") if isinstance(value, float) else value or 0
 
 
-def _family(row: Row, axis: Axis) -> tuple[object, ...]:
-    """Return what the rows of a curve share, but for their SETTINGS."""
+def _family(row: Row, axis: Axis, moving: Sequence[str]) -> tuple[object, ...]:
+    """Return what the rows of a curve share, but for their SETTINGS and the `moving` options."""
     if not axis.option:
         return row["series"], row["engine"]
-    options = [option for name, option in options_of(row).items() if name != axis.option]
+    options = [text for name, text in options_of(row).items() if name not in (axis.option, *moving)]
     return code_of(row), *(row[name] for name in _DESIGN), *options
 
 
@@ -66,13 +66,19 @@ def _curves(
     }
 
 
-def _sweeps(rows: list[Row], axis: Axis, key: str, moving: Sequence[str]) -> list[Curve]:
-    """Return the curves along which just these settings move. Two move only with one value."""
+def _sweeps(
+    rows: list[Row], axis: Axis, key: str, moving: Sequence[str], followers: Sequence[str] = ()
+) -> list[Curve]:
+    """Return the curves along which just these settings move. Two move only with one value.
+
+    The options that are `followers` may move too.
+    """
 
     def curve_of(row: Row) -> Hashable:
         if row[key] is None or len({row.get(name) for name in moving}) > 1:
             return None
-        return _family(row, axis), *(_rounded(row[name]) for name in SETTINGS if name not in moving)
+        fixed = (_rounded(row[name]) for name in SETTINGS if name not in moving)
+        return _family(row, axis, followers), *fixed
 
     return list(_curves(rows, key, moving, curve_of).values())
 
@@ -102,7 +108,12 @@ def _sweeps_of_eps(rows: list[Row], axis: Axis) -> list[Curve]:
 def _by_identity(rows: list[Row], axis: Axis) -> list[Curve]:
     if axis.key in _BOTH_EPS:
         return _sweeps_of_eps(rows, axis)
-    return _sweeps(rows, axis, axis.key, [axis.setting])
+    curves = _sweeps(rows, axis, axis.key, [axis.setting])
+    if not axis.followers:
+        return curves
+    # Defaults that follow the axis part no curves, unless two rows would then fall in one place.
+    loose = _sweeps(rows, axis, axis.key, [axis.setting], axis.followers)
+    return loose if all(curve.points == len(curve.rows) for curve in loose) else curves
 
 
 def _by_group(rows: list[Row], axis: Axis, group: Group) -> list[Curve]:
@@ -136,7 +147,8 @@ def _values_in_columns(rows: list[Row], group: object) -> Callable[[Row], Hashab
     if not isinstance(given, Iterable) or not all(isinstance(name, str) for name in given):
         raise InputError(Option("group"), " takes names of columns, or a function of a row")
     names = [name.strip().replace("-", "_") for name in given]
-    columns = ("task", "series", "code", "graph", "options", "ebn0", *_DESIGN, *SETTINGS)
+    columns = ["task", "series", "code", "graph", "decoder_name", "options", "ebn0"]
+    columns += [*_DESIGN, *SETTINGS]
     for name in names:
         if name not in columns and not any(option_value(row, name) for row in rows):
             raise InputError(
@@ -267,6 +279,9 @@ def _swept_axis(rows: list[Row], group: Group | None) -> Axis:
     elif longest("p") == 1:  # each p belongs to another sweep
         swept = max(_SWEPT_AT_ONE_P, key=longest)
         axis = AXES[swept] if longest(swept) > 1 else axis
+    if longest(axis.name) == 1:
+        option = max(OTHER_OPTIONS, key=lambda other: longest(other.name))
+        axis = option if longest(option.name) > 1 else axis
     if group is None:
         _refuse_other_sweeps(rows, axis)
     return axis

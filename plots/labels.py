@@ -19,10 +19,17 @@ Labels = Sequence[str] | Callable[[Any], str]
 _USUAL = ("fast engine", "random codewords", "per-gate")
 
 
-def title_and_labels(curves: list[Curve], axis: Axis, metrics: list[str]) -> tuple[str, list[str]]:
-    """Return what all curves share, and for each the rest. `metrics` has that of each curve."""
+def title_and_labels(
+    curves: list[Curve], axis: Axis, metrics: list[str], *, has_baselines: bool
+) -> tuple[str, list[str]]:
+    """Return what all curves share, and for each the rest. `metrics` has that of each curve.
+
+    A baseline is taken to be of the same code, and nothing else is said of it.
+    """
     names = _distinct_names(curves, axis, metrics)
     shared = [name for name in names[0] if all(name in others for others in names)]
+    if has_baselines:
+        shared = [name for name in shared if name in (curves[0].rows[0]["code"], *_USUAL)]
     labels = [
         curve.name or ", ".join(name for name in own if name not in shared) or "measured"
         for curve, own in zip(curves, names, strict=True)
@@ -99,6 +106,9 @@ def _option_names(row: Row, firsts: list[Row], axis: Axis) -> list[str]:
             options |= {name: f"{name}={value}" for name, value in values.items() if value}
     options.pop("soft_bits", None)
     options.pop(axis.option, None)
+    namesakes = [first for first in firsts if first["decoder_name"] == row["decoder_name"]]
+    if len({option_value(first, "rule") for first in namesakes}) == 1:
+        options.pop("rule", None)  # its digest is needed only for two rules of one name
     if axis.option == "soft_bits":
         return [text for name, text in options.items() if name not in BY_LEVEL]
     if not bits:
@@ -123,7 +133,7 @@ def _design(row: Row, firsts: list[Row], axis: Axis, metric: str) -> list[str]:
     xor = MODELS.get(row["faults"], TABLE)
     has_faulty_votes = row["vote_eps"] is not None
 
-    names = [row["code"], row["decoder"], *_option_names(row, firsts, axis)]
+    names = [row["code"], row["decoder_name"] or row["decoder"], *_option_names(row, firsts, axis)]
     if xor.fails:
         names.append(f"{row['faults']} faults")
     elif not has_faulty_votes:

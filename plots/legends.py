@@ -46,6 +46,8 @@ _MOST_GROWTHS = 12
 
 def add_keys(ax: Axes, rows: list[Row], metric: str) -> None:
     """Add an empty, labelled artist for each kind of mark that the curves have, if it has none."""
+    if metric == "iterations":  # a mean has a plain line
+        return
     band, theory, bounds, no_errors = _KEYS
     _, known = ax.get_legend_handles_labels()
 

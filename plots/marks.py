@@ -12,6 +12,8 @@ from .rows import SMOOTH_POINTS, Row
 _THIN = 2 / 3
 _LONE_DASH = 3.2
 
+_BASELINE_STYLES = (("--", "x"), ("-.", "+"), ("-", "s"), ("--", "o"), ("-.", "D"), ("-", "*"))
+
 
 def _thin() -> float:
     return float(_THIN * mpl.rcParams["lines.linewidth"])
@@ -78,4 +80,27 @@ def draw_curve(
             marker="_" if len(known) == 1 else "",
             markersize=_LONE_DASH * mpl.rcParams["lines.markersize"],
         )
+    return line
+
+
+def draw_iterations(axes: Axes, rows: list[Row], x: str, *, color: str, marker: str) -> Line2D:
+    """Draw the mean iterations. Results hold no spread of those, so there is no interval."""
+    means = column(rows, "mean_iterations")
+    (line,) = axes.plot(column(rows, x), means, color=color, marker=marker, linestyle=":")
+    return line
+
+
+def draw_baseline(axes: Axes, points: list[tuple[float, float]], label: str, place: int) -> Line2D:
+    """Draw a curve from elsewhere. It has no colour, so that it stands apart from measurements."""
+    linestyle, marker = _BASELINE_STYLES[place % len(_BASELINE_STYLES)]
+    (line,) = axes.plot(
+        [x for x, _ in points],
+        [rate for _, rate in points],
+        color="0.15",
+        linestyle=linestyle,
+        linewidth=_thin(),
+        marker=marker,
+        fillstyle="none",
+        label=label,
+    )
     return line

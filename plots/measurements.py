@@ -6,7 +6,6 @@ import numpy as np
 
 from ..analysis import analyze
 from ..model.config import DecoderConfig
-from ..model.traits import DECODERS
 from ..readers.catalog import load_code
 from ..sim.campaigns.sweep import ber
 from .drawing import COLOURS, EPS_LABEL, MARKERS, P_LABEL, column, key, new_figure
@@ -16,7 +15,7 @@ from .ticks import set_log_x
 
 _PLAIN_GDBF = DecoderConfig(decoder="gdbf", momentum=(0,), flip_probability=1, iterations=100)
 _DECODERS = {
-    **{name: DecoderConfig(decoder=name) for name in DECODERS},
+    **{name: DecoderConfig(decoder=name) for name in ("os-maj", "bit-flip", "gallager-b", "gdbf")},
     "plain GDBF, 100 iterations": _PLAIN_GDBF,
 }
 

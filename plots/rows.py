@@ -29,7 +29,7 @@ _OF_EVERY_ROW = ("n", "p", "fer_low", "fer_high")
 _OF_BER = ("fer", "frame_errors", "ber", "ber_low", "ber_high")
 #: Results of earlier releases lack these.
 _OPTIONAL = {
-    **dict.fromkeys(("ebn0", "vote_eps", "cycles", "recover", "graph")),
+    **dict.fromkeys(("ebn0", "vote_eps", "cycles", "recover", "graph", "decoder_name")),
     "vote_faults": "none",
 }
 _NUMBER_OR_NONE = ("eps", "fer", "theory", "ebn0", "vote_eps", "cycles", "recover")

@@ -29,6 +29,7 @@ class MeasuredRates(TypedDict):
     cycles: int | None
     recover: int | None
     graph: str | None
+    decoder_name: str | None
     frames: int
     bit_errors: int
     frame_errors: int
@@ -88,6 +89,7 @@ class Floor(TypedDict):
     vote_faults: str
     vote_eps: float | None
     graph: str | None
+    decoder_name: str | None
     frames: int
     weights: list[WeightCounts]
     rates: list[FloorRate]

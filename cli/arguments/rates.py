@@ -45,6 +45,13 @@ def add_rate_commands(commands: Commands) -> None:
     add_campaign(parser, direct=True)
     add_memory(parser)
     parser.add_argument(
+        "--sweep",
+        action="append",
+        metavar="NAME=LIST",
+        help="run each value of an option that takes one number, such as iterations=5,10,20; "
+        "repeat it for a grid",
+    )
+    parser.add_argument(
         "-o", "--output", metavar="CSV", help="append results here; a rerun tops them up"
     )
     add_design(parser)
@@ -68,7 +75,7 @@ def add_rate_commands(commands: Commands) -> None:
         commands,
         "tune",
         "floor",
-        "search gdbf's settings for a channel",
+        "search the settings of gdbf or min-sum for a channel",
         "tune H.alist -p 0.03 --auto",
     )
     add_code(parser)
@@ -92,14 +99,21 @@ def add_rate_commands(commands: Commands) -> None:
     )
     parser.add_argument(
         "--metric",
-        metavar="ber|fer",
-        help="bit or frame error rate (default: ber, and fer with a floor)",
+        metavar="ber|fer|iterations",
+        help="bit or frame error rate, or the mean iterations of a word (default: ber, and fer "
+        "where a floor or a baseline has only that)",
     )
     parser.add_argument(
         "--axis",
         metavar="NAME",
-        help="the horizontal axis: p, ebn0, eps, vote-eps, either-eps, cycles or iterations "
-        "(default: the one that was swept)",
+        help="the horizontal axis: p, ebn0, eps, vote-eps, either-eps, cycles, or an option that "
+        "--sweep takes (default: the one that was swept)",
+    )
+    parser.add_argument(
+        "--baseline",
+        action="append",
+        metavar="CSV",
+        help="add curves from elsewhere: columns p or ebn0, fer or ber, and perhaps label",
     )
     parser.add_argument(
         "--group",

@@ -6,12 +6,12 @@ looked up while the gates still work, and the lowest digit of an energy needs no
 
 from collections.abc import Callable, Sequence
 
-from amaranth import Cat, Module, Mux
+from amaranth import Module, Mux
 from amaranth.hdl import Value
 
 from ...logic.counting import Planes
 from ...logic.planes import merge, named, pick
-from ...logic.ranking import Numbers, highest_at_once, highest_by_digits
+from ...logic.ranking import Numbers, highest_at_once, highest_of_groups
 from ...model.algorithms.gdbf import Gdbf
 from ..parallel.datapath import Datapath
 from ..rule import GATES, Group, Proposal, RuleContext, Scale
@@ -48,13 +48,7 @@ def _search(
 ) -> Callable[[Numbers], Value]:
     """Find the highest energy. Returns a function that marks the winners of a group."""
     if gdbf.soft:  # too many energies to ask for each
-        groups = [
-            energy.padded(max(len(energy.digits) for energy in energies)) for energy in energies
-        ]
-        digits: list[Value] = [Cat(planes) for planes in zip(*groups, strict=True)]
-        highest = highest_by_digits(
-            m, "highest_energy", digits, lambda name, value: named(m, name, value)
-        )
+        highest = highest_of_groups(m, "highest_energy", energies)
     else:
         highest = highest_at_once(m, "highest_energy", energies)
     if not gdbf.soft and not ranks.window:

@@ -76,6 +76,9 @@ def _facts(unit: Unit) -> dict[str, str]:
     config = unit.config
     unused = set(DECODING_OPTIONS) - set(config.traits.options()) | {"name"}
     options = config.to_dict() | {"faults": config.fault_model}
+    # An option without a flag holds whole tables, for which their digest stands.
+    own = config.behaviour()
+    options |= {key: own[key] for key, o in config.traits.options().items() if o.metavar is None}
     unused |= {name for name in _SHOWN_IF_CHOSEN if not config.is_chosen(name)}
     shown = [key for key in (options if unit.decodes else _ENCODER_OPTIONS) if key not in unused]
     facts = {
@@ -87,6 +90,8 @@ def _facts(unit: Unit) -> dict[str, str]:
         "SHA-256": graph.digest,
         "Options": " ".join(f"{key}={option_text(options[key])}" for key in shown),
     }
+    if unit.decodes and config.algorithm.given_name:
+        facts["Rule"] = f"named {_comment_text(config.algorithm.given_name)}"
     if config.encoder or config.deliver == "message":
         facts["Message"] = f"the variables {runs_text(find_message(graph).tolist())}"
     if config.soft and unit.decodes:

@@ -26,7 +26,7 @@ class Datapath:
     """One iteration of a parallel core, as a decoder's file sees it.
 
     step: An iteration happens at this clock edge. Any other edge forgets the word.
-    first: It is the word's first iteration.
+    iterations: How many the word has had.
     ports: The core's fault ports.
     doubts: With --status, the decoder's file adds the terms of `doubtful` here, as they stand
         beside its result.
@@ -41,7 +41,7 @@ class Datapath:
     syndrome: Value
     levels: Sequence[Value] = ()
     step: Value = field(default_factory=lambda: Const(1))
-    first: Value = field(default_factory=lambda: Const(1))
+    iterations: Value = field(default_factory=lambda: Const(0))
     pipeline: Pipeline | None = None
     ports: dict[str, Value] = field(default_factory=dict)
     reseeding: Clocking = NO_RESEEDING
@@ -51,6 +51,11 @@ class Datapath:
     @cached_property
     def tiles(self) -> list[Tile]:
         return variable_tiles(self.graph)
+
+    @property
+    def first(self) -> Value:
+        """High in a word's first iteration."""
+        return self.iterations == 0
 
     @cached_property
     def clocking(self) -> Clocking:
@@ -65,7 +70,7 @@ class Datapath:
         """
         return Signal(width, name=name, reset_less=True)
 
-    def update(self, register: Signal, value: Value) -> None:
+    def update(self, register: Value, value: Value) -> None:
         self.m.d.sync += register.eq(Mux(self.step, value, 0))
 
     def cross(self, level: int, values: Sequence[Value]) -> Sequence[Value]:

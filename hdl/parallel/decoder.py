@@ -208,7 +208,7 @@ class Decoder(wiring.Component):
             syndrome,
             levels,
             step,
-            iterations == 0,
+            iterations,
         )
         decided, _ = self._iterate(path)
         is_good: Value = satisfied

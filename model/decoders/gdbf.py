@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algorithms.gdbf import Gdbf
 from ..folding import Folding
-from ..rule import Gates, Numbers, WordState
+from ..word_state import Gates, Numbers, WordState
 
 
 class Rule(WordState[Gdbf]):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..algorithms.os_maj import Majority
 from ..folding import Folding
-from ..rule import Gates, Numbers, WordState
+from ..word_state import Gates, Numbers, WordState
 
 
 class Rule(WordState[Majority]):

@@ -24,7 +24,7 @@ from ...readers.catalog import Code
 from ..engines.patterns import Batch, Failure, run_patterns
 from ..engines.task import Task
 from ..results import Floor
-from .floor_file import LABELS, VOTE_KEYS, FloorFile, Measurement
+from .floor_file import LABELS, NEWER_LABELS, VOTE_KEYS, FloorFile, Measurement
 from .journal import open_journal
 from .points import describe, make_tasks
 from .replays import write_replay
@@ -35,7 +35,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_ROUND = 1 << 14
 
-_KEYS_OF_THE_DESIGN = "series code n decoder faults injector options order eps graph".split()
+_KEYS_OF_THE_DESIGN = "series code n decoder faults injector options order eps".split()
 
 
 class _Count(NamedTuple):
@@ -150,7 +150,7 @@ def _reduced(task: Task) -> Task:
 def _point(task: Task) -> dict[str, Any]:
     """Return what a floor file says about a task."""
     described = asdict(describe(task, with_theory=False))
-    point = {key: described[key] for key in (*LABELS, "eps", *VOTE_KEYS, "graph")}
+    point = {key: described[key] for key in (*LABELS, "eps", *VOTE_KEYS, *NEWER_LABELS)}
     point["n"] = task.graph.n
     point["rate"] = task.graph.k / task.graph.n
     point["p"] = task.p if _depends_on_p(task) else None
@@ -238,7 +238,7 @@ def _summary(counts: list[_Count], all_p: list[float]) -> dict[str, Any]:
     smallest = _smallest_failures([count.spectrum for count in counts])
     point = counts[0].measurement.point
     return {
-        **{key: point[key] for key in (*_KEYS_OF_THE_DESIGN, *VOTE_KEYS)},
+        **{key: point[key] for key in (*_KEYS_OF_THE_DESIGN, *VOTE_KEYS, *NEWER_LABELS)},
         "frames": _spent(counts),
         "weights": weights,
         "rates": [rates[p] for p in all_p],

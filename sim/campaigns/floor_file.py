@@ -21,14 +21,16 @@ _OPENING = json.dumps({"format": FORMAT})[:-1]
 LABELS = ("task", "series", "code", "decoder", "faults", "injector", "options", "order")
 #: Files of releases before 0.5.0 lack these.
 VOTE_KEYS = ("vote_faults", "vote_eps")
+#: And those before 0.6.0 lack these texts.
+NEWER_LABELS = ("graph", "decoder_name")
 
 
 @dataclass
 class Measurement:
     """The counts of one task, and the values of p that were `asked` of them.
 
-    `point` has the LABELS, the VOTE_KEYS, `graph`, `n`, `rate`, `eps` and `p`. That is None if the
-    counts hold for every p.
+    `point` has the LABELS, the VOTE_KEYS, the NEWER_LABELS, `n`, `rate`, `eps` and `p`. That is
+    None if the counts hold for every p.
     """
 
     point: dict[str, Any]
@@ -90,6 +92,7 @@ def _parse(data: bytes, path: object) -> tuple[dict[str, Measurement], bool]:
             )
         for key in ("rate", "graph"):  # older lines lack them
             known.point[key] = known.point[key] or measurement.point[key]
+        known.point["decoder_name"] = measurement.point["decoder_name"]  # the latest
         known.asked |= measurement.asked
         if stream not in seen:
             seen.add(stream)
@@ -108,7 +111,7 @@ def _checked(stored: dict[str, Any]) -> tuple[Measurement, Batch, list[Failure]]
     point["vote_faults"] = str(stored.get("vote_faults", "none"))
     vote_eps = stored.get("vote_eps")
     point["vote_eps"] = None if vote_eps is None else check_probability("vote_eps", vote_eps)
-    point["graph"] = str(stored["graph"]) if stored.get("graph") else None
+    point |= {key: str(stored[key]) if stored.get(key) else None for key in NEWER_LABELS}
     point["rate"] = check_probability("rate", stored.get("rate", 0))
     weight = check_integer("weight", stored["weight"], 0, n)
     tried = check_integer("tried", stored["tried"], 1, 2**62)

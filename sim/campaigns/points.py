@@ -145,7 +145,7 @@ def describe(task: Task, *, with_theory: bool = True) -> Point:
         series=task.series,
         code=graph.name,
         n=len(config.delivered(graph)),
-        decoder=config.decoder,
+        decoder=config.traits.name,
         faults=faults,
         injector=behaviour.get("injector", ""),
         options=" ".join(options),
@@ -162,4 +162,5 @@ def describe(task: Task, *, with_theory: bool = True) -> Point:
         cycles=task.cycles or None,
         recover=task.recover if task.cycles else None,
         graph=f"g{graph.digest[:16]}",  # the letter keeps it text in a spreadsheet
+        decoder_name=config.algorithm.given_name or None,
     )

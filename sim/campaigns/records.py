@@ -39,6 +39,7 @@ class Point:
     cycles: int | None = None
     recover: int | None = None
     graph: str | None = None
+    decoder_name: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""`ber`: sweep p and ε, and collect each point's batches in order."""
+"""`ber`: sweep p, ε and design options, and collect each point's batches in order."""
 
 import logging
 import time
@@ -9,20 +9,22 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
+from ...codes.graph import TannerGraph
 from ...errors import InputError, ToolError, check_integer, check_paths, check_probability, warn
 from ...fault_injection.traits import MODELS, TABLE
 from ...files import PathLike
 from ...messages import Option, Part, Placeholder
 from ...model.channel import Sweep, error_probabilities
 from ...model.config import DEFAULT, DecoderConfig
-from ...model.design import load_design
+from ...model.design import open_design, overridden
 from ...model.thresholds import sweep_thresholds
 from ...model.vote_eps import VoteEps
 from ...readers.catalog import Code
-from ...values import check_probabilities
+from ...values import check_grid, check_probabilities
 from ..counts import Counts
 from ..engines.task import Task
 from ..results import MeasuredRates
+from .grid import OptionValues, combinations, require_effect
 from .intervals import binomial_interval
 from .points import Cycles, describe, make_tasks, memory_cycles
 from .records import Point, Record, summarise, total
@@ -63,6 +65,7 @@ def ber(
     vote_eps: VoteEps = None,
     cycles: Cycles | None = None,
     recover: int = 0,
+    sweep: OptionValues | None = None,
 ) -> list[MeasuredRates]:
     """Measure error rates, and return a row of totals for each point.
 
@@ -91,21 +94,86 @@ def ber(
             It is one number, several, or a range such as "log:1:1000:7".
         recover: With `cycles`: so many more cycles without noise or faults, before a word is
             judged.
+        sweep: Run each value of some options, as in {"iterations": [5, 10]}. Several make a grid.
+            Each must take one number, and its values win over `config`.
 
     >>> [row["frames"] for row in ber("pg:2", p="0.01:0.01:0.03", max_frames=1e4)]
     [10000, 10000, 10000]
     """
-    graph, config = load_design(code, config)
-    check_paths(output=output)
-    limits = _Limits(
-        frames=check_integer(Option("max_frames"), max_frames, 1),
-        errors=check_integer(Option("max_errors"), max_errors, 0),
-        fer=0 if target_fer is None else check_probability(Option("target_fer"), target_fer),
+    graph, config = open_design(code, config)
+    swept = combinations(sweep, engine)
+    require_effect(config, swept[0])
+    return measure(
+        graph,
+        [overridden(config, values).for_graph(graph) for values in swept],
+        Settings(p, ebn0, eps, vote_eps, order, cycles, recover),
+        Limits.checked(max_frames, max_errors, target_fer),
+        Machines(engine, workers, port, cluster),
+        output,
     )
-    all_p = error_probabilities(graph, p, ebn0)
-    thresholds = sweep_thresholds(graph, config, check_probabilities("ε", eps), vote_eps)
-    memories = memory_cycles(config, engine, cycles, recover)
-    tasks = make_tasks(graph, config, engine, order, all_p, thresholds, memories)
+
+
+class Settings(NamedTuple):
+    """What makes the points of each design. These are arguments of `ber`."""
+
+    p: Sweep | None
+    ebn0: Sweep | None
+    eps: Sweep
+    vote_eps: VoteEps
+    order: str
+    cycles: Cycles | None
+    recover: int
+
+
+class Machines(NamedTuple):
+    """Where a campaign runs. These are arguments of `ber`."""
+
+    engine: str
+    workers: int | None
+    port: str | None
+    cluster: str | None
+
+
+class Limits(NamedTuple):
+    """A point ends at so many words or frame errors, and a curve below this FER. 0 is no limit."""
+
+    frames: int
+    errors: int
+    fer: float
+
+    @classmethod
+    def checked(cls, max_frames: int, max_errors: int, target_fer: float | None) -> "Limits":
+        return cls(
+            frames=check_integer(Option("max_frames"), max_frames, 1),
+            errors=check_integer(Option("max_errors"), max_errors, 0),
+            fer=0 if target_fer is None else check_probability(Option("target_fer"), target_fer),
+        )
+
+    def share_reached(self, counts: Counts) -> float:
+        of_errors = counts.frame_errors / self.errors if self.errors else 0
+        return min(max(counts.frames / self.frames, of_errors), 1)
+
+
+def measure(
+    graph: TannerGraph,
+    designs: list[DecoderConfig],
+    settings: Settings,
+    limits: Limits,
+    machines: Machines,
+    output: PathLike | None,
+) -> list[MeasuredRates]:
+    """Do what `ber` does, for designs that differ only in the options that are swept."""
+    check_paths(output=output)
+    engine, _, port, cluster = machines
+    config = designs[0]
+    all_p = error_probabilities(graph, settings.p, settings.ebn0)
+    all_eps = check_probabilities("ε", settings.eps)
+    tasks = []
+    for design in designs:
+        thresholds = sweep_thresholds(graph, design, all_eps, settings.vote_eps)
+        memories = memory_cycles(design, engine, settings.cycles, settings.recover)
+        check_grid(designs, all_p, thresholds, memories)
+        tasks += make_tasks(graph, design, engine, settings.order, all_p, thresholds, memories)
     if (engine == "board") != (port is not None) or (port is not None and cluster is not None):
         raise InputError(
             (Option("engine", "board"), " and ", Option("port", Placeholder("DEVICE"))),
@@ -119,7 +187,7 @@ def ber(
 
     with open_results(output) as results:
         try:
-            with _start(tasks[0], workers, port, cluster) as (pool, run_batch):
+            with _start(tasks[0], machines) as (pool, run_batch):
                 _sweep(points, pool, run_batch, results, limits)
         except ToolError as error:
             if not (rows := _totals(points, results)):
@@ -131,24 +199,13 @@ def ber(
     return rows
 
 
-class _Limits(NamedTuple):
-    """A point ends at so many words or frame errors, and a curve below this FER. 0 is no limit."""
-
-    frames: int
-    errors: int
-    fer: float
-
-    def share_reached(self, counts: Counts) -> float:
-        of_errors = counts.frame_errors / self.errors if self.errors else 0
-        return min(max(counts.frames / self.frames, of_errors), 1)
-
-
 def _sweep(
-    points: dict[Task, Point], pool: Workers, run_batch: RunBatch, results: Results, limits: _Limits
+    points: dict[Task, Point], pool: Workers, run_batch: RunBatch, results: Results, limits: Limits
 ) -> None:
     """Top up each point."""
     tasks = sorted(points, key=lambda task: -task.p) if limits.fer else list(points)
     finished_curves = set[Task]()
+    prepared = next(iter(points)).config
     for i, task in enumerate(tasks):
         point = points[task]
         name = _name(point.p, point.eps, point.vote_eps, point.cycles)
@@ -156,6 +213,9 @@ def _sweep(
         if curve in finished_curves:
             log.info("%s is skipped, since a higher p lies below the target FER", name)
             continue
+        if task.config != prepared:  # a sweep has come to another design
+            _prepare(pool, task)
+            prepared = task.config
         for counts in _collect(task, point, pool, run_batch, results, limits):
             progress = f"{name}: {counts.frames:,} words, {counts.frame_errors:,} frame errors"
             done = (i + limits.share_reached(counts)) / len(tasks)
@@ -204,10 +264,9 @@ def _warn_of_added_errors(rows: list[MeasuredRates]) -> None:
 
 
 @contextmanager
-def _start(
-    task: Task, workers: int | None, port: str | None, cluster: str | None
-) -> Iterator[tuple[Workers, RunBatch]]:
+def _start(task: Task, machines: Machines) -> Iterator[tuple[Workers, RunBatch]]:
     """Load the engine, and compile it now so that this is not timed."""
+    _, workers, port, cluster = machines
     if task.engine == "fast":
         from ..engines.fast import run_batch
 
@@ -215,15 +274,27 @@ def _start(
             yield pool, run_batch
         return
     from ..engines.board import connect
-    from ..engines.emulated import compile_emulator, run_on_board, run_simulated
+    from ..engines.emulated import run_on_board, run_simulated
 
     if port is not None:
         with connect(port) as board, open_workers(1, None) as pool:
             yield pool, partial(run_on_board, board)
         return
     with open_workers(workers, cluster) as pool:
-        pool.prepare(compile_emulator, task.graph, task.config)
+        _prepare(pool, task)
         yield pool, run_simulated
+
+
+def _prepare(pool: Workers, task: Task) -> None:
+    """Compile a task's design in each process."""
+    if task.engine == "fast":
+        from ..engines.fast import run_batch
+
+        pool.prepare(run_batch, task, 0, 0)
+    else:
+        from ..engines.emulated import compile_emulator
+
+        pool.prepare(compile_emulator, task.graph, task.config)
 
 
 def _collect(
@@ -232,7 +303,7 @@ def _collect(
     pool: Workers,
     run_batch: RunBatch,
     results: Results,
-    limits: _Limits,
+    limits: Limits,
 ) -> Iterator[Counts]:
     """Top a point up, and yield its totals after each batch."""
     earlier = results.of_task(task.key)

@@ -8,14 +8,17 @@ slowly to be specialised.
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from array import array
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from llvmlite import binding, ir
 
 from .bitslices import WORDS, host_cpu
 
 _WORD = ir.IntType(64)
+_ENTRY = ir.IntType(32)
 _VECTOR = ir.VectorType(_WORD, WORDS)
 
 #: Longer runs of edges become loops.
@@ -164,10 +167,24 @@ class Program:
             self.private[name] = max(private, self.private.get(name, 0))
         return Rows(self._builder, self._array(name, _VECTOR))
 
-    def entry(self, table: str, index: Index) -> Index:
+    def entry(self, table: str, index: Index | int) -> Index:
         """Return an entry of an array of uint32."""
+        return self._load_entry(self._array(table, _ENTRY), index)
+
+    def constants(self, values: Sequence[int]) -> Callable[[Index], Index]:
+        """Put numbers into the program, and return a function that gives one of them."""
+        data = bytearray(array("I", values))
+        kind = ir.ArrayType(ir.IntType(8), len(data))
+        table = ir.GlobalVariable(self._module, kind, self._module.get_unique_name("constants"))
+        table.initializer = kind(data)
+        table.global_constant = True
+        table.linkage = "private"
+        table.align = 4
+        return partial(self._load_entry, self._entry.bitcast(table, _ENTRY.as_pointer()))
+
+    def _load_entry(self, table: ir.Value, index: Index | int) -> Index:
         builder = self._builder
-        value = builder.load(builder.gep(self._array(table, ir.IntType(32)), [index.value]))
+        value = builder.load(builder.gep(table, [_word(index)]))
         return Index(builder, builder.zext(value, _WORD))
 
     def registers(self, count: int) -> Rows:

@@ -92,11 +92,13 @@ class Decoders:
         if (generators := self.arrays.get("generators")) is not None:
             generators[:] = rng.integers(_GENERATOR_STATES, size=generators.shape, dtype=np.uint64)
 
-        known = self.tables._asdict() | self.arrays
+        turn = np.zeros(1, dtype=np.uint32)
+        known = self.tables._asdict() | self.arrays | {"turn": turn}
         addresses = [known[name].ctypes.data for name in self._decoder.arrays]
         self.state = State(
             **{name: self.arrays[name] for name in rows},
             addresses=np.array(addresses, dtype=np.uint64),
+            turn=turn,
             instance_list=np.zeros(INSTANCES, dtype=np.int64),
             totals=np.zeros(TOTALS, dtype=np.int64),
             positions=np.arange(task.graph.n),

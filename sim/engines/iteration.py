@@ -28,6 +28,7 @@ class Specialization(NamedTuple):
     """All that the emitted code depends on.
 
     degrees: Each variable degree, ascending, with its count.
+    has_table: A fault table decides the XOR gates' requests by their inputs.
     is_memory: Words stay for many cycles.
     settle: No gate fails in a word's first iteration.
     traced: Keep the decoder's random numbers, for a test.
@@ -41,6 +42,7 @@ class Specialization(NamedTuple):
     checks: int
     xor_gates: Gates | None
     vote_gates: Gates | None
+    has_table: bool
     is_memory: bool
     traced: bool
     level_cuts: tuple[int, ...] = ()
@@ -51,6 +53,14 @@ class Variable(NamedTuple):
 
     row: Index
     degree: int
+    slot: Index
+
+
+class Edge(NamedTuple):
+    """`number` counts the edges by check, and `slot` by variable."""
+
+    number: Index
+    variable: Index
     slot: Index
 
 
@@ -88,12 +98,13 @@ class Iteration:
         digits = self.spec.soft_bits - 1
         return [self.level_rows()[v.row * digits + i] for i in range(digits)]
 
-    def variables(self) -> Iterator[Variable]:
+    def variables(self, *, backwards: bool = False) -> Iterator[Variable]:
         """Emit a loop for each degree, and yield its variable."""
         program = self.program
         start = 0
-        for degree, count in self.spec.degrees:
-            for position in program.loop(start, start + count):
+        for degree, count in self.spec.degrees[:: -1 if backwards else 1]:
+            for step in program.loop(start, start + count):
+                position = step * -1 + (self.n - 1) if backwards else step
                 if len(self.spec.degrees) == 1:
                     yield Variable(position, degree, position * degree)
                 else:
@@ -101,15 +112,14 @@ class Iteration:
                     yield Variable(v, degree, program.entry("variable_start", v))
             start += count
 
-    def rows_backwards(self) -> Iterator[Index]:
-        """Emit one loop, in the reverse order of `variables`, and yield its row."""
-        for step in self.program.loop(0, self.n):
-            position = step * -1 + (self.n - 1)
-            yield (
-                position
-                if len(self.spec.degrees) == 1
-                else self.program.entry("by_degree", position)
-            )
+    def edges_of(self, check: Index, *, backwards: bool = False) -> Iterator[Edge]:
+        """Emit a loop over a check's edges."""
+        entry = self.program.entry
+        start = entry("check_start", check)
+        stop = entry("check_start", check + 1)
+        for step in self.program.loop(start, stop):
+            number = step * -1 + start + stop + -1 if backwards else step
+            yield Edge(number, entry("edge_variable", number), entry("edge_slot", number))
 
     def settle_gates(self, first_votes: Callable[[BitSlice], list[BitSlice]]) -> None:
         """Give the gates of a word that was just written to a memory its codeword's history.
@@ -147,18 +157,40 @@ class Iteration:
             messages = program.rows("gate_inputs")
             for c in program.loop(0, checks):
                 parity = program.registers(1)
-                for edge in program.loop(
-                    program.entry("check_start", c), program.entry("check_start", c + 1)
-                ):
-                    parity[0] ^= messages[program.entry("edge_slot", edge)]
+                for edge in self.edges_of(c):
+                    parity[0] ^= messages[edge.slot]
                 self._parities[c] = parity[0]
         if self.spec.xor_gates and self.spec.xor_gates.needs_toggle:
-            last = program.rows("last_parities", checks)
-            changed = program.rows("check_changed", checks)
             for c in program.loop(0, checks):
-                before = last[c]
-                changed[c] = difference = (self._parities[c] ^ before) & self.active
-                last[c] = before ^ difference
+                self.note_parity(c, self._parities[c])
+
+    def feed_gates(self, edge: Edge, bit: BitSlice) -> None:
+        """Where checks take turns: give the XOR gates this edge's input."""
+        if self.spec.xor_gates:
+            self.program.rows("gate_inputs")[edge.slot] = bit
+
+    def note_parity(self, check: Index, parity: BitSlice) -> None:
+        """Find where the XOR of a check's inputs has changed, before its gates are asked."""
+        if self.spec.xor_gates and self.spec.xor_gates.needs_toggle:
+            last = self.program.rows("last_parities", self.spec.checks)
+            before = last[check]
+            difference = (parity ^ before) & self.active
+            self.program.rows("check_changed", self.spec.checks)[check] = difference
+            last[check] = before ^ difference
+
+    def xor_fault(self, check: Index, slot: Index, bit_changed: BitSlice = ZERO) -> BitSlice:
+        """Return where an edge's XOR gate is inverted. Ask once for each edge.
+
+        `bit_changed` is for gates that read the word, whose history is kept by variable.
+        """
+        if (gates := self.spec.xor_gates) is None:
+            return ZERO
+        toggled = bit_changed
+        if self._on_edges:
+            toggled = self._remember(gates, self.program.rows("gate_inputs")[slot], slot)
+        if gates.needs_toggle:  # the ideal output is the check's parity XOR the edge's own bit
+            toggled ^= self.program.rows("check_changed")[check]
+        return self._fault(gates, slot, toggled)
 
     def gates(self, v: Variable) -> Callable[[Index | int], BitSlice]:
         """Return a function that says where the estimate on the j-th edge differs from its bit.
@@ -174,14 +206,7 @@ class Iteration:
         def disagrees(j: Index | int) -> BitSlice:
             slot = v.slot + j
             c = program.entry("slot_check", slot)
-            if gates is None:
-                return self._parities[c]
-            toggled = bit_changed
-            if self._on_edges:
-                toggled = self._remember(gates, program.rows("gate_inputs")[slot], slot)
-            if gates.needs_toggle:  # the ideal output is the check's parity XOR the edge's own bit
-                toggled ^= program.rows("check_changed")[c]
-            return self._parities[c] ^ self._fault(gates, slot, toggled)
+            return self._parities[c] ^ self.xor_fault(c, slot, bit_changed)
 
         return disagrees
 
@@ -198,7 +223,7 @@ class Iteration:
 
     def trace_noise(self, row: Index, digits: list[BitSlice]) -> None:
         """Show a test the random number that this variable has got."""
-        if self.spec.traced:
+        if self.spec.traced and digits:
             traced = self.program.rows("noise", self.n * len(digits))
             for i, digit in enumerate(digits):
                 traced[row * len(digits) + i] = digit

@@ -13,7 +13,7 @@ from numpy.random import Generator
 from .bitslices import Slice, any_set, cached, count_set, load, run_emitted, splat, store
 from .counting import count_errors, follow_traps
 from .primitives import at_least, clear, decrement, equal, increment, inline, routine, select
-from .requests import draw_vote_requests, draw_xor_requests
+from .requests import draw_vote_requests, draw_xor_requests, thin_requests
 from .sources import take_words
 from .state import (
     BUSY,
@@ -122,6 +122,12 @@ def _iterate(t: Tables, rules: Rules, s: State, rng: Generator, active: Slice) -
         draw_xor_requests(t, rules, s, rng)
     if may_fail and rules.vote_request_rate > 0:
         draw_vote_requests(rules, s, rng)
+    if rules.send:
+        for check in range(len(s.syndrome)):
+            s.turn[0] = check
+            run_emitted(rules.send, s.addresses)
+            thin_requests(t, rules, s, check, rng)
+            run_emitted(rules.answer, s.addresses)
     run_emitted(rules.iterate, s.addresses)
     increment(s.iteration, 0, active)
     s.totals[ITERATIONS] += count_set(active)

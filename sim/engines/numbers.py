@@ -3,9 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from ...logic.arithmetic import Arithmetic
+from ...logic.minimize import Circuit, minimize
 from .emit import MAX_UNROLLED, ONE, ZERO, BitSlice, Index, Program
 
 Number = Sequence[BitSlice]
+
+# The time to compile grows faster than a circuit, so a larger one is run from a list of its nodes.
+_MOST_EMITTED_GATES = 3000
 
 
 class _Slices(Arithmetic[BitSlice]):
@@ -57,3 +61,26 @@ def count(program: Program, terms: int, term: Callable[[Index | int], BitSlice])
     for j in program.loop(0, terms):
         total.set_where(ONE, slices.add(total.digits, [term(j)], width))
     return total.digits
+
+
+def look_up(program: Program, table: Sequence[int], index: Number, width: int) -> list[BitSlice]:
+    """Return `table[index]`, for a table of any size."""
+    circuit = minimize(tuple(table), width)
+    if circuit.cost <= _MOST_EMITTED_GATES:
+        return slices.evaluate(circuit, index, "entry")
+    return _run_nodes(program, circuit, index)
+
+
+def _run_nodes(program: Program, circuit: Circuit, index: Number) -> list[BitSlice]:
+    inputs = program.rows("circuit_inputs", len(index))
+    for i, digit in enumerate(index):
+        inputs[i] = digit
+    literals = program.rows("circuit_literals", 2 * len(circuit.nodes) + 2)
+    literals[0] = ZERO
+    literals[1] = ONE
+    choices, highs, lows = (program.constants(field) for field in zip(*circuit.nodes, strict=True))
+    for node in program.loop(0, len(circuit.nodes)):
+        value = inputs[choices(node)].select(literals[highs(node)], literals[lows(node)])
+        literals[node * 2 + 2] = value
+        literals[node * 2 + 3] = ~value
+    return [literals[output] for output in circuit.outputs]

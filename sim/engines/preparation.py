@@ -57,7 +57,7 @@ def _compile_noise(spec: Specialization) -> Program:
 
 @lru_cache(maxsize=64)
 def _compile_decoder(spec: Specialization) -> Program:
-    """Return a program with the functions `start` and `iterate`."""
+    """Return a program with the functions `start` and `iterate`, and perhaps those of a turn."""
     algorithm = spec.algorithm
     assert algorithm is not None
     noise = None
@@ -74,9 +74,20 @@ def _compile_decoder(spec: Specialization) -> Program:
             Iteration(program, spec).settle_gates(partial(_first_votes, algorithm))
         if hasattr(rule, "start"):
             rule.start(Iteration(program, spec), algorithm)
+    turn = [name for name in ("send", "answer") if hasattr(rule, name)]
+    if spec.has_table:  # the kernel then goes through the checks, and looks at the gates' inputs
+        for name in turn:
+            with program.function(name):
+                check = program.entry("turn", 0)
+                getattr(rule, name)(Iteration(program, spec), algorithm, check)
     with program.function("iterate"):
         iteration = Iteration(program, spec)
-        iteration.prepare_gates()
+        if not turn:
+            iteration.prepare_gates()
+        elif not spec.has_table:
+            for check in program.loop(0, spec.checks):
+                rule.send(iteration, algorithm, check)
+                rule.answer(iteration, algorithm, check)
         rule.iterate(iteration, algorithm)
     return program.compile()
 
@@ -163,6 +174,7 @@ def prepare(task: Task, traced: bool, for_user: bool) -> Prepared:
         checks=graph.m,
         xor_gates=_gates(task, XOR_GATES),
         vote_gates=_gates(task, VOTE_GATES),
+        has_table=xor_setup.table is not None and task.request_rate > 0,
         is_memory=task.cycles > 0,
         traced=traced,
         level_cuts=() if for_user else task.level_cuts,
@@ -176,6 +188,8 @@ def prepare(task: Task, traced: bool, for_user: bool) -> Prepared:
         early_stop=config.stops_early,
         start=decoder.addresses["start"],
         iterate=decoder.addresses["iterate"],
+        send=decoder.addresses.get("send", 0),
+        answer=decoder.addresses.get("answer", 0),
         keep_received=traced or config.count_errors or "received" in decoder.arrays,
         order=ORDERS.index(task.order),
         p=0.0 if config.soft else task.p,

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from .bitslices import splat, store
-from .primitives import flip, get_bit, inline, routine, skip, skip_scale
+from .bitslices import load, splat, store
+from .primitives import flip, get_bit, inline, list_instances, routine, skip, skip_scale
 from .state import NO_TABLE, NONE, TABLE_OF_CHANGES, Rows, Rules, State, Tables
 
 
@@ -32,10 +32,14 @@ def draw_vote_requests(rules: Rules, s: State, rng: Generator) -> None:
 
 @routine
 def draw_xor_requests(t: Tables, rules: Rules, s: State, rng: Generator) -> None:
-    """Draw the XOR gates' requests. They may share a draw in each check, or follow a table."""
+    """Draw the XOR gates' requests. They may share a draw in each check, or follow a table.
+
+    Where checks take turns, a gate's inputs are not known yet, and `thin_requests` must follow.
+    """
     requests = s.requests
     shares_draws = rules.select_bits != NONE
-    if not shares_draws and rules.table_kind == NO_TABLE:
+    asks_table = rules.table_kind != NO_TABLE and not rules.send
+    if not shares_draws and not asks_table:
         _draw_alike(requests, rules.request_rate, rules.instance_bits, rng)
         return
     _forget(requests)
@@ -52,8 +56,18 @@ def draw_xor_requests(t: Tables, rules: Rules, s: State, rng: Generator) -> None
             if edge >= t.check_start[draw + 1]:
                 continue
             slot = int(np.int64(t.edge_slot[edge]))
-        if rules.table_kind == NO_TABLE or _table_accepts(t, rules, s, slot, instance, rng):
+        if not asks_table or _table_accepts(t, rules, s, slot, instance, rng):
             flip(requests, slot, instance)
+
+
+@routine
+def thin_requests(t: Tables, rules: Rules, s: State, check: int, rng: Generator) -> None:
+    """Take back those of a check's requests that the fault table does not accept."""
+    for edge in range(t.check_start[check], t.check_start[check + 1]):
+        slot = int(np.int64(t.edge_slot[edge]))
+        for i in range(list_instances(load(s.requests, slot), s)):
+            if not _table_accepts(t, rules, s, slot, s.instance_list[i], rng):
+                flip(s.requests, slot, s.instance_list[i])
 
 
 @routine

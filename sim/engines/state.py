@@ -85,6 +85,8 @@ class Rules(NamedTuple):
     early_stop: bool
     start: int  # the addresses of the decoder's two emitted functions
     iterate: int
+    send: int  # and of two more, if a fault table meets checks that take turns. Otherwise 0
+    answer: int
     keep_received: bool
     order: int
     p: float
@@ -148,6 +150,7 @@ class State(NamedTuple):
     iteration: Rows
     cycle: Rows  # in a memory, the cycles that the word has stayed for
     tally: Rows  # scratch, for a number of bits
+    turn: Indices  # the one check that `Rules.send` and `Rules.answer` work on
     instance_list: Numbers
     addresses: NDArray[np.uint64]  # of the arrays that the emitted functions use
     totals: Numbers

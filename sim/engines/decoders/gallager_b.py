@@ -1,9 +1,9 @@
-"""Gallager's algorithm B, with the messages in the rows that the gates read."""
+"""Gallager's decoder, with the messages in the rows that the gates read."""
 
 from ....model.algorithms.gallager_b import GallagerB
-from ..emit import BitSlice, Index
+from ..emit import ZERO, BitSlice, Index
 from ..iteration import Iteration, Variable
-from ..numbers import count, slices
+from ..numbers import Stored, count, slices
 
 
 def start(it: Iteration, settings: GallagerB) -> None:
@@ -16,10 +16,10 @@ def start(it: Iteration, settings: GallagerB) -> None:
 
 def iterate(it: Iteration, settings: GallagerB) -> None:
     for v in it.variables():
-        _update(it, v)
+        _update(it, settings, v)
 
 
-def _update(it: Iteration, v: Variable) -> None:
+def _update(it: Iteration, settings: GallagerB, v: Variable) -> None:
     program = it.program
     messages = program.rows("gate_inputs")
     received = it.received(v)
@@ -31,10 +31,14 @@ def _update(it: Iteration, v: Variable) -> None:
         return bit
 
     denials = count(program, v.degree, denies)
-    quorum = v.degree // 2 + 1
-    enough = slices.at_least(denials, quorum)
-    to_spare = slices.at_least(denials, quorum + 1)
+    iteration = Stored(program, "iteration", 1, settings.iterations.bit_length())[0]
+    enough = to_spare = ZERO
+    for first, quorum in settings.phases(v.degree):
+        has_begun = slices.at_least(iteration, first)
+        enough = slices.select(has_begun, slices.at_least(denials, quorum), enough)
+        to_spare = slices.select(has_begun, slices.at_least(denials, quorum + 1), to_spare)
     for j in program.repeat(v.degree):
         is_denied = to_spare | (enough & ~denying[j])  # by a quorum of the other edges
         messages[v.slot + j] = it.vote(v.slot + j, received ^ is_denied)
-    it.word[v.row] = it.active.select(received ^ enough, it.word[v.row])
+    decided = received ^ slices.at_least(denials, v.degree // 2 + 1)
+    it.word[v.row] = it.active.select(decided, it.word[v.row])

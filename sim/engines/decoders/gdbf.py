@@ -126,7 +126,8 @@ def iterate(it: Iteration, gdbf: Gdbf) -> None:
     else:
         winners_in = mark_highest(it, energies.of, energies.width, energies.none + 1)
     keep_by_chance = _flip_chooser(it, gdbf)
-    for row in it.rows_backwards():
+    for v in it.variables(backwards=True):
+        row = v.row
         flips = keep_by_chance(row, winners_in(row))  # step 3
         it.word[row] = it.vote(row, it.word[row] ^ flips)
         ages.advance(row, flips)  # step 4

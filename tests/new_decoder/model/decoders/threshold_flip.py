@@ -1,4 +1,4 @@
-from ..rule import WordState
+from ..word_state import WordState
 
 
 class Rule(WordState):
