@@ -15,7 +15,8 @@ from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import load_design
 from ..model.status import BAD_IF_HIGH, LIMIT_BITS
 from ..readers.catalog import Code
-from .folded.decoder import FoldedDecoder
+from .folded.core import FoldedCore
+from .folded.decoder import folded_core
 from .folded.encoder import FoldedEncoder
 from .folded.recovery import Recovery
 from .limits import check_buildable
@@ -143,9 +144,10 @@ class AxisCore(wiring.Component):
         self.config = unit.config
         self._unit = unit
         check_buildable(unit.graph, unit.config)
-        self._core: FoldedDecoder | FoldedEncoder | Decoder | StreamEncoder
+        self._core: FoldedCore | FoldedEncoder | Decoder | StreamEncoder
         if unit.config.lanes:
-            self._core = (FoldedDecoder if unit.decodes else FoldedEncoder)(unit.graph, unit.config)
+            kind = folded_core(unit.config) if unit.decodes else FoldedEncoder
+            self._core = kind(unit.graph, unit.config)
         elif unit.decodes:
             self._core = Decoder(unit.graph, unit.config)
         else:

@@ -9,6 +9,7 @@ from ..model.advice import require_errors_corrected
 from ..model.config import MAX_BUS_WIDTH, DecoderConfig
 from ..model.folding import MAX_BANKS, fold
 from ..model.refusals import require_foldable, why_not_folded
+from .folded.decoder import folded_core
 from .parallel.encoder import plan_encoder
 
 MAX_RTL_NODES = 16_384
@@ -82,6 +83,8 @@ def _check_parallel(graph: TannerGraph, config: DecoderConfig) -> None:
 def _check_folded(graph: TannerGraph, config: DecoderConfig) -> None:
     require_foldable(config)
     folding = fold(graph, config.lanes)
+    if reason := folded_core(config).why_not(folding):
+        raise InputError(reason)
     sizes: dict[Part, tuple[int, int]] = {
         "checks": (folding.graph.m, MAX_FOLDED_CHECKS),
         "checks in a block": (folding.size, MAX_CIRCULANT),
@@ -111,6 +114,8 @@ def folding_advice(graph: TannerGraph, config: DecoderConfig) -> Part:
     if config.lanes or size < 8 or why_not_folded(config):
         return ""
     lanes = min(divisors(size), key=lambda lanes: abs(lanes - 64))
+    if folded_core(config).why_not(fold(graph, lanes)):
+        return ""
     return ", and ", Option("lanes", lanes), " makes a folded core, which is far smaller"
 
 

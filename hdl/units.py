@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Member, Out
 from ..codes.graph import TannerGraph
 from ..model.config import DecoderConfig
 from ..model.status import LIMIT_BITS, StatusField, status_fields, status_width
-from .folded.decoder import decoder_timing
+from .folded.decoder import folded_core
 from .folded.encoder import encoder_timing
 from .parallel.decoder import core_timing
 from .ports import fault_ports
@@ -112,7 +112,7 @@ class Unit:
             return Timing(fixed_latency=0, fixed_clocks=1)
         beats = max(self.input.beats, self.output.beats)
         if self.config.lanes:
-            folded_timing = decoder_timing if self.decodes else encoder_timing
+            folded_timing = folded_core(self.config).timing if self.decodes else encoder_timing
             return replace(folded_timing(self.graph, self.config), beats=beats)
         core = core_timing(self.config) if self.decodes else Timing(fixed_latency=1, fixed_clocks=1)
         adapters = 2 if self.config.beat_width else 0

@@ -1,10 +1,11 @@
 """Graphs, tables and strategies that several test files use."""
 
+import inspect
 import io
 import itertools
 import shutil
-from dataclasses import replace
 from pathlib import Path
+from random import Random
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ import majlogic
 from majlogic.codes import TannerGraph, load_code
 from majlogic.codes.constructions import lift
 from majlogic.fault_injection import FaultTable
-from majlogic.model import DecoderConfig
+from majlogic.model import DecoderConfig, FlipRule
 from majlogic.model.traits import DECODERS
 
 ROOT = Path(__file__).parent.parent
@@ -29,6 +30,9 @@ CODEC = {"encoder": True, "deliver": "message", "status": True}
 PLAIN_GDBF = {"decoder": "gdbf", "momentum": 0, "flip_probability": 1}
 
 VOTE_FAULTS = st.sampled_from(["none", "gos", "gos", "von-neumann"])
+
+#: Only software runs both.
+SCHEDULES = st.sampled_from(["flooding", "layered"])
 
 ICARUS = pytest.param("icarus", marks=pytest.mark.icarus)
 
@@ -112,40 +116,82 @@ def graphs(draw, largest=9):
 
 
 @st.composite
-def quasi_cyclic_graphs(draw):
-    """With empty blocks, rows and columns, and several shifts in a block."""
+def quasi_cyclic_graphs(draw, shifts=2, largest=4):
+    """With empty blocks, rows and columns, and up to so many shifts in a block."""
     size = draw(st.sampled_from([1, 2, 4, 5, 6, 8, 9, 12, 18]))
-    rows = draw(st.integers(1, 3))
-    columns = draw(st.integers(1, 4))
-    block = st.sets(st.integers(0, size - 1), max_size=2).map(sorted)
+    rows = draw(st.integers(1, largest - 1))
+    columns = draw(st.integers(1, largest))
+    block = st.sets(st.integers(0, size - 1), max_size=shifts).map(sorted)
     blocks = st.lists(
         st.lists(block, min_size=columns, max_size=columns), min_size=rows, max_size=rows
     )
     return lift(draw(blocks.filter(lambda blocks: any(map(any, blocks)))), size)
 
 
+def random_function(inputs, seed, answer):
+    """A function of these inputs, which gives `answer(rng)` with an rng of their own."""
+
+    def function(**values):
+        return answer(Random(repr((seed, sorted(values.items())))))
+
+    function.__signature__ = inspect.Signature(
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in inputs
+    )
+    return function
+
+
 @st.composite
-def configs(draw, faults=("gos", "von-neumann", "none"), **fixed):
-    """Any decoder, with any values of the options that it uses."""
-    traits = draw(st.sampled_from(list(DECODERS.values())))
+def rules(draw, soft=False):
+    """A rule with random tables, over any of the inputs."""
+    own = ["degree", "unsatisfied", "flipped", "state", "iteration"]
+    inputs = draw(st.sets(st.sampled_from([*own, "noise", "gap", "gap"]), max_size=4))
+    energy_inputs = draw(st.sets(st.sampled_from(own), max_size=3))
+    if soft:
+        (energy_inputs if "gap" in inputs and draw(st.booleans()) else inputs).add("level")
+    seed = draw(st.integers(0, 99))
+    states = draw(st.integers(2, 5))
+    energies = draw(st.sampled_from([(None, 0), (-2, 0, 1), (None, 3, 4, 7), range(-9, 11)]))
+    return FlipRule(
+        random_function(inputs, seed, lambda rng: (rng.random() < 0.3, rng.randrange(states))),
+        energy=random_function(energy_inputs, seed, lambda rng: rng.choice(energies)),
+        states=states,
+        noise=draw(st.sampled_from([2, 8])),
+        period=draw(st.integers(2, 3)),
+    )
+
+
+@st.composite
+def configs(draw, faults=("gos", "von-neumann", "none"), decoders=tuple(DECODERS), bits=1, **fixed):
+    """Any of these decoders, with any values of the options that it uses."""
+    traits = DECODERS[draw(st.sampled_from(decoders))]
+    levels = 2 ** (bits - 1)
     options = {
         "iterations": st.integers(1, 6),
         "tie": st.sampled_from(["channel", "keep"]),
         "margin": st.sampled_from([0, 0, 1, 2]),
         "early_stop": st.booleans(),
-        "channel_weight": st.integers(0, 5),
+        "channel_weight": st.lists(st.integers(0, 9), min_size=levels, max_size=levels),
         "momentum": st.lists(st.integers(0, 7), max_size=5),
         "flip_probability": st.sampled_from([1, 0.5, 0.875, 13 / 32]),
-        "soft_bits": st.just(1),
-        "window": st.sampled_from([0, 0, 1, 2.5]),
+        "soft_bits": st.just(bits),
+        "window": st.sampled_from([0, 0, 0.5, 1, 2.5]),
         "step": st.none(),
+        "quorum": st.none() | st.lists(st.integers(1, 4), min_size=1, max_size=4),
+        "rule": rules(soft=bits > 1),
+        "schedule": st.just("flooding"),
+        "message_width": st.integers(2, 6),
+        "factor": st.sampled_from([1, 1, 0.875, 0.75, 0.375]),
+        "offset": st.sampled_from([0, 0, 1, 2]),
+        "vote_bits": st.sampled_from(["all", "magnitude", "sign"]),
     }
-    drawn = {name: draw(options[name]) for name in traits.options()}
-    drawn |= {name: draw(strategy) for name, strategy in fixed.items()}
+    drawn = {name: draw(fixed.get(name, options[name])) for name in traits.options()}
+    drawn |= {name: draw(strategy) for name, strategy in fixed.items() if name not in options}
     if traits.iterative:
         drawn.pop("pipeline", None)
+    if drawn.get("vote_faults", "none") == "none":
+        drawn.pop("vote_bits", None)
     return DecoderConfig(
-        decoder=traits.name,
+        decoder=drawn.pop("rule", traits.name),
         faults=draw(st.sampled_from(faults)),
         settle=draw(st.booleans()),
         **drawn,
@@ -153,16 +199,8 @@ def configs(draw, faults=("gos", "von-neumann", "none"), **fixed):
 
 
 @st.composite
-def soft_configs(draw):
-    bits = draw(st.integers(2, 4))
-    weights = draw(st.lists(st.integers(0, 9), min_size=2 ** (bits - 1), max_size=2 ** (bits - 1)))
-    config = draw(configs().filter(lambda config: config.decoder == "gdbf"))
-    return replace(
-        config,
-        soft_bits=bits,
-        channel_weight=weights,
-        window=draw(st.sampled_from([0, 0.5, 1, 3.5])),
-    )
+def soft_configs(draw, decoders=("gdbf", "min-sum", "rule"), **options):
+    return draw(configs(decoders=decoders, bits=draw(st.integers(2, 4)), **options))
 
 
 #: The ways in which the same text reaches us.

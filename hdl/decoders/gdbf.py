@@ -178,9 +178,9 @@ def _hard_energies(
     energy_of = [energy if energy >= least else 0 for energy in every_sum]
     width = max(values, default=1).bit_length()
     index = [odd, *planes.resized(half_score, (len(energy_of) - 1).bit_length() - 1)]
-    upper = planes.lookup(
-        [energy >> 1 for energy in energy_of], index, width - 1, f"energy_{group.label}"
-    )
+    # The lowest digit may stay for a bit that is no candidate, since that is still below 2.
+    even = [energy & ~1 for energy in energy_of]
+    _, *upper = planes.lookup(even, index, width, f"energy_{group.label}")
     return Numbers([odd, *upper], values)
 
 

@@ -14,7 +14,10 @@ from amaranth.hdl import Value
 from ...logic.counting import Planes
 from ...logic.planes import Tile, Wire, check_tiles, join, merge, named, pick, wires
 from ...model.algorithms.min_sum import MinSum
+from ..layered.decoder import LayeredDecoder
 from ..parallel.datapath import Datapath
+
+FOLDED_CORE = LayeredDecoder
 
 Number = list[Value]
 

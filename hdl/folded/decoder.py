@@ -15,15 +15,14 @@ from amaranth.hdl import Value
 from amaranth.lib import wiring
 
 from ...codes.graph import TannerGraph
-from ...codes.words import from_int, to_int
 from ...logic.planes import drive, named
 from ...model.config import DecoderConfig
-from ...model.folding import Folding, fold
+from ...model.folding import fold
 from ...model.status import status_width
 from ..ports import fault_ports, limit_port
 from ..timing import NO_WORK, Timing, Work
 from .columns import Numbering
-from .framing import Framing
+from .core import FoldedCore, decoder_framing
 from .receiver import Receiver
 from .scan import FaultInjector, Ranker, rank_scale
 from .sender import Sender
@@ -35,41 +34,15 @@ from .syndrome import DecoderSyndrome
 from .winners import ColumnList, Flipper
 
 
-def _framing(graph: TannerGraph, config: DecoderConfig, folding: Folding) -> Framing:
-    def for_fields(mask: int) -> int:
-        """Repeat each bit of a mask for the bits of a soft value."""
-        return to_int(from_int(mask, folding.lanes).repeat(config.soft_bits))
-
-    return Framing(
-        width=config.beat_width,
-        column_bits=folding.lanes * config.soft_bits,
-        masks_in=[for_fields(mask) for mask in folding.lanes_of()],
-        masks_out=folding.lanes_of(config.delivered(graph)),
-        inverted=config.inverts_all,
-    )
+def folded_core(config: DecoderConfig) -> type[FoldedCore]:
+    """Return the decoder's own kind of folded core, or else the one that flips bits."""
+    return getattr(config.traits.load("majlogic.hdl"), "FOLDED_CORE", FoldedDecoder)
 
 
-def decoder_timing(graph: TannerGraph, config: DecoderConfig) -> Timing:
-    """Return the clocks that a word takes in a `FoldedDecoder`."""
-    folding = fold(graph, config.lanes)
-    at = Stages(folding.lanes, rank_scale(config, folding).bits)
-    # One clock finds the list empty, and one starts the sender.
-    to_first_verdict = 1 + at.settling + at.verdict + 1
-    latency, clocks = _framing(graph, config, folding).clocks(to_first_verdict, overlap=True)
-    may_stop_at_once = config.stops_early or config.iterations_per_word
-    return Timing(
-        fixed_latency=latency,
-        fixed_clocks=clocks,
-        iteration_clocks=folding.columns + at.listed + at.settling,
-        least_work=NO_WORK if may_stop_at_once else Work(config.max_iterations),
-        most_work=Work(config.max_iterations, config.max_iterations * folding.columns),
-    )
-
-
-class FoldedDecoder(wiring.Component):
+class FoldedDecoder(FoldedCore):
     """Builds the parts of a folded decoder, and wires each port to the stage that it belongs to.
 
-    Delay: see `decoder_timing`.
+    Delay: see `timing`.
 
     Ports:
         Those of `Framing.ports`, with the fields of m_axis_tuser in `tag`.
@@ -81,11 +54,27 @@ class FoldedDecoder(wiring.Component):
         self._graph = graph
         self._config = config
         self._folding = fold(graph, config.lanes)
-        self._framing = _framing(graph, config, self._folding)
+        self._framing = decoder_framing(graph, config, self._folding)
         self._scale = rank_scale(config, self._folding)
         self._at = Stages(self._folding.lanes, self._scale.bits)
         ports = self._framing.ports(status_width(config))
         super().__init__(ports | limit_port(config) | fault_ports(graph, config))
+
+    @staticmethod
+    def timing(graph: TannerGraph, config: DecoderConfig) -> Timing:
+        folding = fold(graph, config.lanes)
+        at = Stages(folding.lanes, rank_scale(config, folding).bits)
+        # One clock finds the list empty, and one starts the sender.
+        working = 1 + at.settling + at.verdict + 1
+        latency, clocks = decoder_framing(graph, config, folding).clocks(working, overlap=True)
+        may_stop_at_once = config.stops_early or config.iterations_per_word
+        return Timing(
+            fixed_latency=latency,
+            fixed_clocks=clocks,
+            iteration_clocks=folding.columns + at.listed + at.settling,
+            least_work=NO_WORK if may_stop_at_once else Work(config.max_iterations),
+            most_work=Work(config.max_iterations, config.max_iterations * folding.columns),
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

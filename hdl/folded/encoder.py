@@ -139,7 +139,8 @@ class FoldedEncoder(wiring.Component):
         parts = m.submodules
         parts.receiver = receiver = Receiver(self._framing, index_bits, one_word=self._one_word)
         parts.loader = loader = Loader(folding)
-        parts.message_ram = message_ram = Ram(folding.lanes, folding.columns)
+        parts.message_store = store = Module()  # so that the RAM is named like all others
+        store.submodules.ram = message_ram = Ram(folding.lanes, folding.columns)
         parts.syndrome = syndrome = EncoderSyndrome(folding)
         parts.divider = divider = Divider(folding)
         parts.sender = sender = Sender(self._framing, folding.lanes, tag_width=0)

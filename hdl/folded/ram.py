@@ -1,9 +1,15 @@
 """The one kind of RAM that a folded core has."""
 
-from amaranth import Module
+from amaranth import ClockSignal, Instance, Module
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
+
+from ...logic.cells import CellLibrary
+
+#: Amaranth renames and drops a submodule's ports as it sees fit. So for Verilog, a RAM is an
+#: instance whose name starts so and ends in its sizes, and `output/rams.py` writes its module.
+STAND_IN = "majlogic_ram"
 
 
 class Ram(wiring.Component):
@@ -33,7 +39,14 @@ class Ram(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: object) -> Module:
+    def elaborate(self, platform: object) -> Module | Instance:
+        if isinstance(platform, CellLibrary):
+            ports = {
+                f"{'i' if member.flow == In else 'o'}_{name}": getattr(self, name)
+                for name, member in self.signature.members.items()
+            }
+            kind = f"{STAND_IN}_{len(self.read_data)}_{len(self.read_address)}"
+            return Instance(kind, i_clk=ClockSignal(), **ports)
         m = Module()
         memory = Memory(shape=len(self.read_data), depth=1 << len(self.read_address), init=[])
         m.submodules.words = memory

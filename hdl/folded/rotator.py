@@ -1,15 +1,17 @@
 """The barrel shifter that lines checks up with the lanes."""
 
-from amaranth import Module, Mux
+from amaranth import Cat, Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...logic.planes import named
+from ...logic.planes import named, split
 from .stages import registered
 
 
 class Rotator(wiring.Component):
     """Rotates towards bit 0, with a register at its input and after every few shifts.
+
+    It turns each of its `planes` of `lanes` bits alike.
 
     Delay: 1 + `stages`.
 
@@ -18,15 +20,17 @@ class Rotator(wiring.Component):
         rotated (out): The result.
     """
 
-    def __init__(self, lanes: int, stages: int) -> None:
+    def __init__(self, lanes: int, stages: int, planes: int = 1) -> None:
+        self._lanes = lanes
         self._stages = stages
+        width = lanes * planes
         super().__init__(
-            {"bits": In(lanes), "amount": In(range(max(lanes, 2))), "rotated": Out(lanes)}
+            {"bits": In(width), "amount": In(range(max(lanes, 2))), "rotated": Out(width)}
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        digits = (len(self.bits) - 1).bit_length()
+        digits = (self._lanes - 1).bit_length()
         bits = registered(m, "taken", self.bits)
         amount = self.amount
         for stage in range(self._stages):
@@ -35,7 +39,8 @@ class Rotator(wiring.Component):
             end = (stage + 1) * digits // self._stages
             for digit in range(first, end):
                 places = 1 << digit
-                bits = named(m, f"by{places}", Mux(amount[digit], bits.rotate_right(places), bits))
+                turned = Cat(plane.rotate_right(places) for plane in split(bits, self._lanes))
+                bits = named(m, f"by{places}", Mux(amount[digit], turned, bits))
             bits = registered(m, f"after_stage{stage}", bits)
         m.d.comb += self.rotated.eq(bits)
         return m

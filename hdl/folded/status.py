@@ -1,6 +1,7 @@
 """The status of a word in a folded decoder, and the count of its corrected bits."""
 
 from amaranth import Const, Module, Mux, Signal
+from amaranth.hdl import Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -15,9 +16,30 @@ from .columns import Numbering
 from .ram import Ram
 from .stages import READING, delayed, flags, registered
 
-# The stage of an `ErrorCounter` that has a column's count, after that of its inputs. The stages
-# before it hold the differing bits, and then what two groups of adders leave of them.
-_COUNTED = 4
+#: The clocks to count a column's ones. The stages before the count hold the bits, and then what two
+#: groups of adders leave of them.
+COUNTING = 4
+
+
+def counted_ones(m: Module, bits: Value, counts: Value) -> Value:
+    """Return the ones among the bits, COUNTING clocks later, or 0 unless `counts` a clock ago."""
+    # The rounds of full adders are shared between two stages.
+    columns = [registered(m, "moved", bits)]
+    for _ in range(len(bits).bit_length() // 2):
+        if not is_compressed(columns):
+            columns = compress_ones(m, columns)
+    columns = [registered(m, "half_compressed", column) for column in columns]
+    while not is_compressed(columns):
+        columns = compress_ones(m, columns)
+    columns = [registered(m, "compressed", column) for column in columns]
+    count = total(m, columns)[: len(bits).bit_length()]
+    return registered(m, "count", Mux(counts, count, 0))
+
+
+def as_errors(count: Value) -> Value:
+    """Return the field `errors`, which saturates."""
+    overflows = count[ERRORS.width :].any() if len(count) > ERRORS.width else Const(0)
+    return Mux(overflows, ERRORS.largest, count)
 
 
 class ErrorCounter(wiring.Component):
@@ -52,30 +74,20 @@ class ErrorCounter(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         folding = self._folding
-        column = delayed(m, "column", self.column, 0, _COUNTED)
+        column = delayed(m, "column", self.column, 0, COUNTING)
         control = Control(m, checked=False)  # an upset here spoils one word's count, and no more
-        is_written = flags(control, "written", self.write, _COUNTED - 1, Const(0))[-1]
-        is_visited = flags(control, "visited", self.write & ~self.is_load, _COUNTED - 1, Const(0))
+        is_written = flags(control, "written", self.write, COUNTING - 1, Const(0))[-1]
+        is_visited = flags(control, "visited", self.write & ~self.is_load, COUNTING - 1, Const(0))
 
-        # The rounds of full adders are shared between two stages.
-        columns = [registered(m, "moved", self.word ^ self.received)]
-        for _ in range(folding.lanes.bit_length() // 2):
-            if not is_compressed(columns):
-                columns = compress_ones(m, columns)
-        columns = [registered(m, "half_compressed", bits) for bits in columns]
-        while not is_compressed(columns):
-            columns = compress_ones(m, columns)
-        columns = [registered(m, "compressed", bits) for bits in columns]
-        count = total(m, columns)[: folding.lanes.bit_length()]
-        count = registered(m, "count", Mux(is_visited[-2], count, 0))
+        count = counted_ones(m, self.word ^ self.received, is_visited[-2])
 
         ram = m.submodules.ram = Ram(len(count), folding.columns)
         drive(
             m,
             ram,
-            read_address=column[_COUNTED - READING],
+            read_address=column[COUNTING - READING],
             write_enable=is_written,
-            write_address=column[_COUNTED],
+            write_address=column[COUNTING],
             write_data=count,
         )
         count_before = registered(m, "count_before", ram.read_data)
@@ -85,8 +97,7 @@ class ErrorCounter(wiring.Component):
             m.d.sync += in_word.eq(0)
         with m.Elif(is_visited[-1]):
             m.d.sync += in_word.eq(in_word + (count - count_before))
-        overflows = in_word[ERRORS.width :].any() if len(in_word) > ERRORS.width else Const(0)
-        m.d.comb += self.errors.eq(Mux(overflows, ERRORS.largest, in_word))
+        m.d.comb += self.errors.eq(as_errors(in_word))
         return m
 
 

@@ -11,14 +11,12 @@ from ...caches import refuse_if_addresses_are_limited, tool_environment
 from ...errors import ToolError
 from ...logic.cells import CellLibrary
 from ..folded.sequencer import STATE_REGISTER
+from .rams import with_rams
 from .tidy import tidy
 from .waivers import output_ports, with_waivers
 
 # A full `proc` leaves no `always @*`, whose outputs Icarus holds at X under -g2012.
-_SCRIPT = (
-    "read_rtlil <<rtlil\n{design}\nrtlil\nproc -norom -noopt\nmemory_collect\nwrite_verilog "
-    "-noattr\n"
-)
+_SCRIPT = "read_rtlil <<rtlil\n{design}\nrtlil\nproc -norom -noopt\nwrite_verilog -noattr\n"
 
 _WAIVERS = """\
 // Lint waivers. DECLFILENAME: one file holds all modules. TIMESCALEMOD: nothing here has a delay.
@@ -34,7 +32,7 @@ def export(top: wiring.Component, name: str, *, initial_values: bool = False) ->
 
     All their names start with `name`, so several designs can share a project.
 
-    Amaranth gives every register and RAM `initial_values`, which only a design without a reset
+    Amaranth gives every register `initial_values`, which only a design without a reset
     needs.
     """
     library = CellLibrary(name)
@@ -54,19 +52,10 @@ def export(top: wiring.Component, name: str, *, initial_values: bool = False) ->
         raise ToolError(f"Amaranth's Yosys failed: {result.stderr.strip()[-500:]}")
     # Yosys drops every use of a zero-width signal, but still declares it, as two bits.
     verilog = re.sub(r"^  wire \[-1:0\] .*\n", "", result.stdout, flags=re.MULTILINE)
-    verilog = re.sub(r"^  initial begin\n.*?^  end\n", "", verilog, flags=re.MULTILINE | re.DOTALL)
     # Verilator's lint takes a value in a register's declaration for a mistake.
     declaration = r"\1;\n  initial \2 = \3" if initial_values else r"\1;"
     verilog = re.sub(
         r"^(  reg (?:\[\d+:0\] )?(\S+ ?)) = (.*)$", declaration, verilog, flags=re.MULTILINE
-    )
-    # No core uses what a RAM reads while that word is written, so Yosys need not add logic to make
-    # it the old word.
-    verilog = re.sub(
-        r"^  (reg (?:\[\d+:0\] )?\S+ +\[\d+:\d+\];)$",
-        r"  (* no_rw_check *) \1",
-        verilog,
-        flags=re.MULTILINE,
     )
     verilog = re.sub(
         rf"^  (reg \[\d+:0\] {STATE_REGISTER};)$",
@@ -77,6 +66,7 @@ def export(top: wiring.Component, name: str, *, initial_values: bool = False) ->
     modules = re.findall(r"^module .*?^endmodule\n", verilog, re.MULTILINE | re.DOTALL)
     modules.sort(key=_name_of)
     modules = [_with_seed_parameter(tidy(module), library) for module in modules]
+    modules = [own for module in modules for own in with_rams(module, _name_of(module))]
     outputs = {_name_of(module): output_ports(module) for module in modules}
     text = "\n".join(with_waivers(module, name, outputs) for module in modules)
     return f"{_WAIVERS}\n{wrap_lines(text)}/* verilator lint_restore */\n"

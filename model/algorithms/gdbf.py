@@ -158,7 +158,7 @@ class Gdbf(Algorithm):
     def why_nothing_is_sure(self) -> Part:
         return (
             f"with a flip probability of {self.flip_probability:g}, the draws may allow no flip "
-            "at all, so nothing is guaranteed; give ",
+            "at all, so nothing is guaranteed; measure it with `floor`, or `prove` it with ",
             Option("flip_probability", 1),
         )
 

@@ -184,14 +184,17 @@ def test_help_loads_nothing_heavy():
 
 
 def test_help_agrees_with_the_code(cli):
-    assert list(DESIGN) == [field.name for field in dataclasses.fields(DecoderConfig)]
+    # A rule's tables have no flag.
+    assert [*DESIGN, "rule"] == [field.name for field in dataclasses.fields(DecoderConfig)]
     for name, default in DecoderConfig().to_dict().items():
         shown = (
             {True: "on", False: "off"}[default]
             if isinstance(default, bool)
             else option_text(default)
         )
-        assert default is None or f"(default: {shown}" in DESIGN[name]["help"]
+        assert default is None or re.search(
+            rf"\(default: (for [^;]*? )?{re.escape(shown)}", DESIGN[name]["help"]
+        )
     assert set(FORMATS) <= set(re.findall(r"\w+", cli("info", "--help").out))
 
 

@@ -307,7 +307,7 @@ def test_stored_arrays_may_hold_pairs_or_nan():
         (
             "H = [[1, 1, __import__('os').mkdir('ran')], [0, 1, 1]]",
             {},
-            "no known format|nothing is executed",
+            "no known format|is no number",
         ),
         ("int H[2][3] = {{1, 1}, {0, 1, 1}};", {}, "do not fill the declared 2×3"),
         ("A = [1 1 0; 0 1 1];\nB = [1 0 1; 0 1 1];", {}, "choose one with variable"),

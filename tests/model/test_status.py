@@ -68,16 +68,9 @@ def test_one_steps_flag_and_count_follow_their_definition_for_every_word(
 
 
 WITHOUT_CHANCE = (
-    (configs() | soft_configs())
-    .filter(lambda config: config.iterative)
-    .map(
-        lambda config: (
-            replace(config, faults="none", flip_probability=1)
-            if config.random_flips
-            else replace(config, faults="none")
-        )
-    )
-)
+    configs(faults=["none"], flip_probability=st.just(1))
+    | soft_configs(faults=["none"], flip_probability=st.just(1))
+).filter(lambda config: config.iterative and not config.random_flips)
 
 
 @given(graphs(), WITHOUT_CHANCE, st.sampled_from([None, "erased", "invalid"]), st.booleans())

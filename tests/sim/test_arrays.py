@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import VOTE_FAULTS, configs, graphs, soft_configs
+from support import SCHEDULES, VOTE_FAULTS, configs, graphs, soft_configs
 
 from majlogic import DecoderConfig, InputError, decode, decode_array, encode, load_code
 from majlogic.sim import arrays
@@ -27,7 +27,7 @@ def assert_equals_golden(graph, words, config, eps=0.0):
     assert fast.satisfied.tolist() == [result.satisfied for result in golden]
 
 
-@given(graphs(), configs() | soft_configs(), st.integers(1, 40), st.booleans())
+@given(graphs(), configs() | soft_configs(schedule=SCHEDULES), st.integers(1, 40), st.booleans())
 def test_without_chance_it_equals_the_golden_model(graph, config, count, only_message):
     config = replace(config, deliver="message" if only_message and graph.k else "word")
     config = replace(config, flip_probability=1) if config.random_flips else config
@@ -60,7 +60,7 @@ def test_gates_remember_the_word_before_in_the_array(monkeypatch):
 
 @given(
     graphs(),
-    configs(vote_faults=VOTE_FAULTS),
+    configs(vote_faults=VOTE_FAULTS, schedule=SCHEDULES),
     st.lists(st.tuples(st.integers(0, 40), st.integers(0, 3)), min_size=1, max_size=8),
 )
 def test_gates_keep_their_history_behind_words_that_take_no_iteration(graph, config, runs):

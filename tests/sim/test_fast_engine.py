@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from support import (
     ODD_GRAPH,
     PLAIN_GDBF,
+    SCHEDULES,
     VOTE_FAULTS,
     configs,
     gos_table,
@@ -108,21 +109,27 @@ def check_against_golden(task, frames, every=1):
                 "same",
                 {"decoder": name, "iterations": 2},
             )
-            for name in ("bit-flip", "gallager-b", "gdbf")
+            for name in ("bit-flip", "gallager-b", "gdbf", "min-sum")
         ),
     ],
 )
 def test_every_instance_and_count_matches_the_golden_model(code, order, options):
     graph = load_code(code)
+    config = DecoderConfig(**options).for_graph(graph)
     check_against_golden(
-        Task(graph, DecoderConfig(**options), "fast", order, 0.25 / graph.check_degrees[0], 2000),
+        Task(graph, config, "fast", order, 0.25 / graph.check_degrees[0], 2000),
         1500,
     )
 
 
-@settings(max_examples=60)
-@given(graphs(), st.sampled_from(["random", "same", "alternate"]), configs(vote_faults=VOTE_FAULTS))
+@settings(max_examples=80)
+@given(
+    graphs(),
+    st.sampled_from(["random", "same", "alternate"]),
+    configs(vote_faults=VOTE_FAULTS, schedule=SCHEDULES),
+)
 def test_any_graph_matches_the_golden_model(graph, order, config):
+    config = config.for_graph(graph)
     check_against_golden(
         Task(graph, config, "fast", order, 0.2, 9000 * config.faulty, 5000 * config.faulty_votes),
         4 * INSTANCES,
@@ -131,14 +138,23 @@ def test_any_graph_matches_the_golden_model(graph, order, config):
 
 
 @pytest.mark.parametrize("table", [random_states(3, 3), gos_table(1)])
-@pytest.mark.parametrize("decoder", ["bit-flip", "gallager-b"])
-def test_a_table_of_zeros_and_ones_gives_the_golden_models_own_faults(table, decoder):
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"decoder": "bit-flip"},
+        {"decoder": "gallager-b"},
+        {"decoder": "min-sum"},
+        {"decoder": "min-sum", "schedule": "layered"},
+    ],
+)
+def test_a_table_of_zeros_and_ones_gives_the_golden_models_own_faults(table, options):
     config = DecoderConfig(
-        decoder=decoder,
+        **options,
         iterations=3,
         faults=replace(table, probabilities=tuple(float(p > 0.4) for p in table.probabilities)),
     )
     graph = load_code("eg:2")
+    config = config.for_graph(graph)
     for instance in trace(Task(graph, config, "fast", "random", 0.1, 0), 4 * INSTANCES)[0][::16]:
         golden = GoldenDecoder(graph, config)
         for _, received, requests, decoded, *_ in instance:

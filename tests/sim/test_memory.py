@@ -10,7 +10,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ROOT, VOTE_FAULTS, configs, graphs, in_gate_order, random_states, traced_noise
+from support import (
+    ROOT,
+    SCHEDULES,
+    VOTE_FAULTS,
+    configs,
+    graphs,
+    in_gate_order,
+    random_states,
+    traced_noise,
+)
 
 from majlogic import DecoderConfig, GoldenDecoder, InputError, ber, load_code, read_results
 from majlogic.sim.engines import fast
@@ -76,10 +85,11 @@ def follow(task, instance):
 @given(
     graphs(),
     st.sampled_from(["random", "same", "alternate"]),
-    configs(vote_faults=VOTE_FAULTS),
+    configs(vote_faults=VOTE_FAULTS, schedule=SCHEDULES),
     st.integers(0, 2),
 )
 def test_each_cycle_is_the_golden_models(graph, order, config, recover):
+    config = config.for_graph(graph)
     thresholds = (20_000 * config.faulty, 9000 * config.faulty_votes)
     follow(Task(graph, config, "fast", order, 0.15, *thresholds, cycles=4, recover=recover), 77)
 

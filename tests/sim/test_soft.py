@@ -9,7 +9,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from scipy.stats import norm, poisson
-from support import ODD_GRAPH, ROOT, graphs, soft_configs, traced_noise
+from support import ODD_GRAPH, ROOT, SCHEDULES, graphs, soft_configs, traced_noise
 
 from majlogic import (
     Decoder,
@@ -64,6 +64,7 @@ def test_one_iteration_by_hand():
 @settings(max_examples=30)
 @given(graphs(), soft_configs())
 def test_the_parallel_core_matches_the_golden_model(graph, config):
+    config = config.for_graph(graph)
     core = Decoder(graph, config)
     golden = GoldenDecoder(graph, config)
     threshold = 7000 * config.faulty
@@ -91,8 +92,9 @@ def test_the_parallel_core_matches_the_golden_model(graph, config):
 
 
 @settings(max_examples=20)
-@given(graphs(), soft_configs())
+@given(graphs(), soft_configs(schedule=SCHEDULES))
 def test_the_kernel_matches_the_golden_model(graph, config):
+    config = config.for_graph(graph)
     decoders = Decoders(
         Task(graph, config, "fast", "random", 0.2, 9000 * config.faulty),
         np.random.default_rng(0),

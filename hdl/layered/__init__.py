@@ -1,0 +1,1 @@
+"""The folded core of min-sum, which takes the checks in layers."""
