@@ -12,11 +12,13 @@ from .guarantees import (
     tolerable_fraction,
 )
 from .rates import analyze
-from .results import ExactRates, Guarantees
+from .results import ExactRates, Guarantees, Prediction
+from .thresholds import threshold
 
 __all__ = [
     "ExactRates",
     "Guarantees",
+    "Prediction",
     "analyze",
     "corollary1",
     "expansion",
@@ -27,6 +29,7 @@ __all__ = [
     "os_maj_guarantee",
     "theorem2",
     "theorem3",
+    "threshold",
     "tolerable_fraction",
     "von_neumann_rate",
 ]

@@ -22,6 +22,25 @@ class ExactRates(TypedDict):
     bits: NotRequired[dict[str, list[float]]]
 
 
+class Prediction(TypedDict):
+    """One row of `threshold`. docs/thresholds.md explains the keys."""
+
+    code: str
+    decoder: str
+    options: str
+    eps: float
+    vote_eps: float
+    target: float | None
+    threshold: float | None
+    floor: float | None
+    p: float | None
+    ebn0: float | None
+    iterations: int | None
+    ber: float | None
+    quorum: str | None
+    note: str | None
+
+
 class Guarantees(TypedDict):
     """What `guarantee` returns. docs/guarantees.md explains the keys."""
 

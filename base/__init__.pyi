@@ -1,6 +1,7 @@
 from .analysis import (
     ExactRates,
     Guarantees,
+    Prediction,
     analyze,
     corollary1,
     expansion,
@@ -11,6 +12,7 @@ from .analysis import (
     os_maj_guarantee,
     theorem2,
     theorem3,
+    threshold,
     tolerable_fraction,
     von_neumann_rate,
 )
@@ -69,6 +71,7 @@ __all__ = [
     "MajlogicError",
     "MajlogicWarning",
     "MeasuredRates",
+    "Prediction",
     "Proof",
     "Regression",
     "SynthesisReport",
@@ -107,6 +110,7 @@ __all__ = [
     "synthesize",
     "theorem2",
     "theorem3",
+    "threshold",
     "to_verilog",
     "tolerable_fraction",
     "tune",

@@ -67,6 +67,12 @@ def plain_text(text: str) -> str:
     )
 
 
+def as_text(text: str) -> str:
+    """Return a cell of a CSV file that no spreadsheet will run as a formula, on one line."""
+    text = "".join(character if character.isprintable() else "_" for character in text).strip()
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) else text
+
+
 def read_text(path: PathLike) -> str:
     return decode_text(read_bytes(path))
 

@@ -6,8 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..files import PathLike, write_file
-from ..sim.campaigns.rows import as_text
+from ..files import PathLike, as_text, write_file
 from .console import cell
 
 Reports = list[dict[str, Any]]

@@ -116,6 +116,21 @@ def _ways_to_drop(args: Namespace, manifest: str, config: DecoderConfig) -> dict
     return ways
 
 
+def code_or_manifest(args: Namespace) -> TannerGraph | str | None:
+    """Return the CODE, for a function that takes a manifest's options itself."""
+    if args.code is None:
+        return None
+    reading = {name: getattr(args, name) for name in _READING}
+    if not names_a_manifest(args.code):
+        return load_code(args.code, **reading)
+    if given := [name for name, value in reading.items() if value is not None]:
+        raise InputError(
+            f"{flag(given[0])} is for a code, and no manifest; take the code alone, from "
+            f"`majlogic convert {shlex.quote(args.code)} H.alist`"
+        )
+    return str(args.code)
+
+
 def load_optional(args: Namespace) -> tuple[TannerGraph | None, DecoderConfig]:
     return (None, with_options(args, DEFAULT)) if args.code is None else load(args)
 

@@ -4,6 +4,7 @@ Values are checked by the functions that take them.
 """
 
 import argparse
+from collections.abc import Mapping
 from typing import Any
 
 from ..model.traits import DECODING_OPTIONS, option_help, spellings
@@ -171,15 +172,22 @@ def add_word_files(parser: argparse.ArgumentParser, usual: str) -> None:
     )
 
 
-def add_design(parser: argparse.ArgumentParser, *names: str) -> None:
+def add_design(
+    parser: argparse.ArgumentParser, *names: str, helps: Mapping[str, str] | None = None
+) -> None:
+    """Add these design options, or all. `helps` replaces the usual help of some."""
     group = parser.add_argument_group(
         "design", "With a NAME.json as CODE, its options are the defaults."
     )
     if not names:
-        meaning = "a decoder for real use: gdbf without faults, with settings chosen for this code"
+        meaning = (
+            "a decoder for real use: gdbf or min-sum without faults, with settings chosen for this "
+            "code"
+        )
         group.add_argument("--auto", action="store_true", help=meaning)
     for name in names or DESIGN:
-        group.add_argument(f"--{name.replace('_', '-')}", **DESIGN[name])
+        own_help = {"help": helps[name]} if helps and name in helps else {}
+        group.add_argument(f"--{name.replace('_', '-')}", **DESIGN[name] | own_help)
 
 
 def add_sweep(parser: argparse.ArgumentParser, *, single: tuple[str, ...] = ()) -> None:

@@ -1,6 +1,7 @@
-"""analyze, ber, plot and figures."""
+"""analyze, threshold, ber, plot and figures."""
 
 from argparse import Namespace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import sim
@@ -9,8 +10,9 @@ from ..messages import flag, for_command, printable
 from ..model.config import DecoderConfig
 from ..model.refusals import require_formulas, require_hard
 from ..readers.word_files import read_words
+from .arguments.rates import THRESHOLD_DESIGN
 from .console import Outcome, table, with_interval
-from .inputs import eps_given, load_each, load_optional
+from .inputs import code_or_manifest, eps_given, load_each, load_optional
 
 
 def _rate(value: float | None, digits: int) -> str | None:
@@ -80,6 +82,49 @@ def run_analyze(args: Namespace) -> Outcome:
     return Outcome(rows, text)
 
 
+def run_threshold(args: Namespace) -> Outcome:
+    from ..analysis import threshold
+
+    names = ("degrees", "target", "p", "ebn0", "vote_eps", "output", *THRESHOLD_DESIGN)
+    rows = threshold(
+        code_or_manifest(args), eps=args.eps or 0, **{name: getattr(args, name) for name in names}
+    )
+
+    def of(value: float | None, form: str) -> str | None:
+        return None if value is None else format(value, form)
+
+    is_threshold = rows[0]["target"] is not None
+    columns = {
+        "eps": [row["eps"] for row in rows],
+        "vote eps": [row["vote_eps"] for row in rows],
+        "p": [row["p"] for row in rows],
+        "threshold": [of(row["threshold"], "#.4g") or "none" for row in rows if is_threshold],
+        "Eb/N0": [of(row["ebn0"], ".3f") for row in rows],
+        "floor": [_rate(row["floor"], 3) for row in rows],
+        "iterations": [row["iterations"] for row in rows],
+        "BER": [_rate(row["ber"], 3) for row in rows],
+        "quorum": [row["quorum"] for row in rows],
+    }
+    lines = [_table_of(columns)]
+    lines += [f"Settings: {rows[0]['options']}"] if rows[0]["options"] else []
+    for row in rows:
+        if row["note"]:
+            lines.append(f"ε = {row['eps']:g}, votes' ε = {row['vote_eps']:g}: {row['note']}.")
+    if is_threshold and any(row["threshold"] is None for row in rows):
+        lines.append("Give a --target above the floor.")
+    return Outcome(rows, "\n".join(lines))
+
+
+def _table_of(columns: Mapping[str, Sequence[object]]) -> str:
+    """Return a table of those columns that have any value."""
+    shown = {
+        name: values
+        for name, values in columns.items()
+        if any(value is not None for value in values)
+    }
+    return table(list(shown), list(zip(*shown.values(), strict=True)))
+
+
 def run_ber(args: Namespace) -> Outcome:
     from ..sim.campaigns.grid import combinations
     from ..sim.campaigns.sweep import Limits, Machines, Settings, measure
@@ -145,12 +190,7 @@ def _campaign_table(rows: list[Any], args: Namespace, config: DecoderConfig) -> 
         "iterations": [f"{row['mean_iterations']:.3f}" for row in rows],
         "seconds": [f"{row['seconds']:.2f}" for row in rows],
     }
-    shown = {
-        name: values
-        for name, values in columns.items()
-        if any(value is not None for value in values)
-    }
-    notes = [table(list(shown), list(zip(*shown.values(), strict=True)))]
+    notes = [_table_of(columns)]
     if is_about_checks:
         notes.append(
             "Wrong codewords (`undetected` in files) meet every check. They are not the words that "
@@ -158,7 +198,8 @@ def _campaign_table(rows: list[Any], args: Namespace, config: DecoderConfig) -> 
             "that flag."
         )
     settings = dict.fromkeys(row["options"] for row in rows)
-    if any("soft_bits" in options for options in settings):
+    # These come from the graph, so the command line does not show them.
+    if any(name in options for options in settings for name in ("soft_bits", "message_width")):
         notes += [f"Settings: {options}" for options in settings if options]
     if rows[0]["distance"] is not None:
         notes.append(f"Consecutive codewords differ in {rows[0]['distance']} bits.")

@@ -115,6 +115,10 @@ class Algorithm:
 
     def from_graph(self, graph: TannerGraph) -> dict[str, object]:
         """Return the values that the graph settles, by option."""
+        return self.from_degrees(graph.edges / graph.n, graph.edges / max(graph.m, 1))
+
+    def from_degrees(self, of_variables: float, of_checks: float) -> dict[str, object]:
+        """Do the same, where the mean degrees are all that counts."""
         return {}
 
     def behaviour(self, *, has_faulty_votes: bool) -> dict[str, object]:

@@ -6,6 +6,7 @@ comes out wrong.
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
@@ -47,18 +48,20 @@ def error_probabilities(
     graph: TannerGraph | None, p: Sweep | None, ebn0: Sweep | None
 ) -> list[float]:
     """Return the channel's p for each point, from either way to give it."""
+    needs_rate = graph is not None and p is None and ebn0 is not None
+    return probabilities_at_rate(graph.k / graph.n if graph and needs_rate else 0, p, ebn0)
+
+
+def probabilities_at_rate(rate: float, p: Sweep | None, ebn0: Sweep | None) -> list[float]:
     if (p is None) == (ebn0 is None):
         raise InputError("give the channel either by ", Option("p"), " or by ", Option("ebn0"))
     if ebn0 is None:
         return check_probabilities("p", p)
-    if graph is None or not graph.k:
+    if not rate:
         raise InputError(
             Option("ebn0"), " needs the rate of a code that carries a message; give ", Option("p")
         )
-    return [
-        _tail(math.sqrt(2 * graph.k / graph.n * 10 ** (decibels / 10)))
-        for decibels in check_decibels(ebn0)
-    ]
+    return [_tail(math.sqrt(2 * rate * 10 ** (decibels / 10))) for decibels in check_decibels(ebn0)]
 
 
 def error_probability(graph: TannerGraph, p: float | None, ebn0: float | None) -> float:
@@ -84,6 +87,22 @@ def level_cuts(p: float, bits: int, step: float) -> list[int]:
         )
         cuts.append(min(2**64 - beyond if distance > 0 else beyond, 2**64 - 1))
     return cuts
+
+
+def level_chances(p: float, bits: int, step: float) -> list[list[float]]:
+    """Return the chance of each level for a sent 0: first with the right sign, then the wrong."""
+    deviation = noise_deviation(p)
+
+    def between(low: float, high: float) -> float:
+        if not deviation:
+            return float(low <= 1 < high)
+        if low < 1:  # its mirror image has the digits of a small chance
+            low, high = 2 - high, 2 - low
+        return _tail((low - 1) / deviation) - _tail((high - 1) / deviation)
+
+    edges = [*(level * step for level in range(2 ** (bits - 1))), math.inf]
+    right = [between(low, high) for low, high in pairwise(edges)]
+    return [right, [between(-high, -low) for low, high in pairwise(edges)]]
 
 
 def real_rows(values: ArrayLike, n: int) -> NDArray[np.float64]:

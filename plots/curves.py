@@ -1,7 +1,7 @@
 """`draw` and `plot`: results as curves, with uncertainty bands and theory."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain, cycle
 from numbers import Real
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..errors import InputError, check_choice, check_type
 from ..files import PathLike
 from ..messages import Option
-from . import drawing
+from . import drawing, predictions
 from .axes import Axis
 from .baselines import CHANNELS, Baseline, read_baselines
 from .drawing import COLOURS, MARKERS, cycle_of
@@ -18,7 +18,7 @@ from .grouping import Curve, Group, choose_axis, group_curves
 from .labels import Labels, own_labels, title_and_labels
 from .legends import add_keys, add_legend, extra_entries, make_room_for_legend, place_legend
 from .library import Axes, ColorType, Line2D, mpl
-from .marks import draw_baseline, draw_curve, draw_floor, draw_iterations
+from .marks import draw_baseline, draw_curve, draw_floor, draw_iterations, draw_prediction
 from .rows import FLOOR, Result, Row, gather_rows
 from .texts import formula, literal, wrap_within
 from .ticks import set_log_x, set_log_y
@@ -28,6 +28,8 @@ _METRICS = {
     "fer": "frame error rate",
     "iterations": "mean iterations of a word",
 }
+_THRESHOLD_LABEL = "threshold: the highest $p$ that reaches the target"
+_PREDICTED = "density evolution"
 _HIGHEST_LIMIT = 1e6
 _ALIKE = 0.15  # a distance in red, green and blue, each from 0 to 1
 
@@ -76,7 +78,7 @@ def plot(
     """Do what `draw` does on a new figure, and return the picture's path.
 
     Args:
-        results: One or more files of `ber` or `floor`, or what those returned.
+        results: One or more files of `ber`, `floor` or `threshold`, or what those returned.
         image: A file that ends in .png, .svg or .pdf.
         metric: "ber", "fer" or "iterations", as for `draw`.
         axis: The horizontal axis, as for `draw`.
@@ -116,7 +118,7 @@ def draw(
 
     Args:
         ax: The Matplotlib axes to draw on.
-        results: One or more files of `ber` or `floor`, or what those returned.
+        results: One or more files of `ber`, `floor` or `threshold`, or what those returned.
         metric: "ber", "fer", or "iterations" for the mean of a word. By default it is "ber",
             unless a floor or a baseline has only "fer".
         axis: "p", "ebn0", "eps", "vote-eps", "either-eps", "cycles", or an option that `sweep`
@@ -144,9 +146,17 @@ def draw(
 
 
 def _draw(ax: Axes, results: Result | Iterable[Result], choices: _Choices) -> None:
-    _check_limits(choices.ylim, may_be_zero=choices.metric == "iterations")
     baselines = read_baselines(choices.baseline)
-    if not (rows := gather_rows(results)):
+    predicted, measured = predictions.split_predictions(results)
+    if predicted:
+        are_alone = not measured and not baselines
+        metric = predictions.metric_of(predicted, choices.metric, are_alone=are_alone)
+        choices = choices._replace(metric=metric)
+    _check_limits(choices.ylim, may_be_zero=choices.metric in ("iterations", predictions.THRESHOLD))
+    if predicted and not measured:
+        _draw_predictions(ax, predicted, baselines, metric, choices)
+        return
+    if not (rows := gather_rows(measured)):
         raise InputError(
             "these results hold no finished batch yet; run `ber` or `floor` with ",
             (Option("output"), " on the file"),
@@ -159,7 +169,8 @@ def _draw(ax: Axes, results: Result | Iterable[Result], choices: _Choices) -> No
     named_axis = choices.axis or (None if before else _only_axis_of(baselines))
     axis = choose_axis(rows, named_axis, choices.group, before.axis if before else None)
     curves = group_curves(rows, axis, choices.group)
-    baseline_points = [baseline.along(axis.name, metric) for baseline in baselines]
+    others = [(baseline.label, baseline.along(axis.name, metric)) for baseline in baselines]
+    predicted_curves = _predicted_beside(predicted, axis, metric)
     baseline_lines = [line for line in ax.lines if _BASELINE in vars(line)]
 
     # Earlier curves are labelled anew, since what their title said may not hold for these.
@@ -187,8 +198,9 @@ def _draw(ax: Axes, results: Result | Iterable[Result], choices: _Choices) -> No
         vars(line)[_DRAWN] = drawn._replace(
             found_label=found_label, found_title=literal(found_title)
         )
-    for baseline, points in zip(baselines, baseline_points, strict=True):
-        line = draw_baseline(ax, points, literal(baseline.label), len(baseline_lines))
+    for label, points in others + predicted_curves:
+        is_smooth = (label, points) in predicted_curves and len(points) > 1
+        line = draw_baseline(ax, points, literal(label), len(baseline_lines), is_smooth=is_smooth)
         vars(line)[_BASELINE] = [x for x, _ in points]
         baseline_lines.append(line)
     add_keys(ax, rows, metric)
@@ -200,6 +212,60 @@ def _draw(ax: Axes, results: Result | Iterable[Result], choices: _Choices) -> No
     if not keeps_title:
         wrap_within(ax.set_title(title), ax)
     add_legend(ax, lines + baseline_lines, extra)
+
+
+def _predicted_beside(
+    rows: list[Row], axis: Axis, metric: str
+) -> list[tuple[str, list[tuple[float, float]]]]:
+    """Return the label and the points of each predicted curve, for the axis of measured ones."""
+    if not rows:
+        return []
+    curves = predictions.predicted_curves(
+        rows, predictions.axis_of(rows, metric, axis.name), metric
+    )
+    shared, labels = predictions.title_and_labels(curves)
+    decoder = curves[0].rows[0]["decoder"]
+    name = f"{_PREDICTED} of {decoder}" if decoder in shared.split(", ") else _PREDICTED
+    return [
+        (f"{name}, {label}" if label else name, curve.points)
+        for label, curve in zip(labels, curves, strict=True)
+    ]
+
+
+def _draw_predictions(
+    ax: Axes, rows: list[Row], baselines: list[Baseline], metric: str, choices: _Choices
+) -> None:
+    """Draw rows of `threshold`, where no measurement is given with them."""
+    if choices.group is not None:
+        raise InputError(
+            "rows of `threshold` form curves by their settings; drop ", Option("group")
+        )
+    axis = predictions.axis_of(rows, metric, choices.axis or _only_axis_of(baselines))
+    curves = predictions.predicted_curves(rows, axis, metric)
+    title, found = predictions.title_and_labels(curves)
+    found = [label or _PREDICTED for label in found]
+    labels = [literal(label) for label in found]
+    if choices.labels is not None:
+        as_measured = [Curve(curve.rows, axis.key, (), place) for place, curve in enumerate(curves)]
+        labels = own_labels(choices.labels, as_measured, found)
+
+    extra = extra_entries(ax)
+    styles = zip(_free_colours(ax), cycle(cycle_of("marker", MARKERS)))
+    lines = [
+        draw_prediction(ax, curve.points, label, *style)
+        for curve, label, style in zip(curves, labels, styles, strict=False)
+    ]
+    places = [x for curve in curves for x, _ in curve.points]
+    for place, baseline in enumerate(baselines):
+        points = baseline.along(axis.name, metric)
+        lines.append(draw_baseline(ax, points, literal(baseline.label), place))
+        places += [x for x, _ in points]
+    _set_scales(ax, places, axis, metric, choices.ylim)
+    ax.set_ylabel(_METRICS.get(metric, _THRESHOLD_LABEL))
+    wrap_within(
+        ax.set_title(literal(title) if choices.title is None else formula(choices.title)), ax
+    )
+    add_legend(ax, lines, extra)
 
 
 def _draw_curves(ax: Axes, curves: list[Curve], metric: str, first_marker: int) -> list[Line2D]:
@@ -224,7 +290,7 @@ def _set_scales(
     elif axis.is_whole:
         ax.locator_params(axis="x", integer=True)
     wrap_within(ax.set_xlabel(axis.label), ax)
-    if metric == "iterations":
+    if metric in ("iterations", predictions.THRESHOLD):
         ax.update_datalim([(places[0], 0)])  # so that the scale starts from 0
         ax.autoscale_view()
     else:
@@ -290,11 +356,15 @@ def _colours(ax: Axes, curves: list[Curve]) -> list[str]:
         if curve.rows[0]["engine"] == FLOOR:
             twins = (j for j, other in enumerate(curves) if is_same_decoder(curve, other))
             owners[i] = next(twins, i)
+    of_owner = dict(zip(sorted(set(owners)), _free_colours(ax), strict=False))
+    return [of_owner[owner] for owner in owners]
+
+
+def _free_colours(ax: Axes) -> Iterator[str]:
     colours = cycle_of("color", COLOURS)
     taken = [line.get_color() for line in ax.lines]
     free = [colour for colour in colours if not any(_look_alike(colour, own) for own in taken)]
-    of_owner = dict(zip(sorted(set(owners)), chain(free, cycle(colours)), strict=False))
-    return [of_owner[owner] for owner in owners]
+    return chain(free, cycle(colours))
 
 
 def _look_alike(one: ColorType, other: ColorType) -> bool:

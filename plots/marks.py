@@ -12,7 +12,8 @@ from .rows import SMOOTH_POINTS, Row
 _THIN = 2 / 3
 _LONE_DASH = 3.2
 
-_BASELINE_STYLES = (("--", "x"), ("-.", "+"), ("-", "s"), ("--", "o"), ("-.", "D"), ("-", "*"))
+_MOST_MARKED_POINTS = 25
+_BASELINE_STYLES = (("--", "x"), ("-.", "+"), ("-", "s"), (":", "o"), ("--", "D"), ("-.", "*"))
 
 
 def _thin() -> float:
@@ -90,7 +91,25 @@ def draw_iterations(axes: Axes, rows: list[Row], x: str, *, color: str, marker: 
     return line
 
 
-def draw_baseline(axes: Axes, points: list[tuple[float, float]], label: str, place: int) -> Line2D:
+def draw_prediction(
+    axes: Axes, points: list[tuple[float, float]], label: str, colour: str, marker: str
+) -> Line2D:
+    """Draw a curve that was computed, and so has no interval."""
+    marker = marker if len(points) < _MOST_MARKED_POINTS else ""
+    (line,) = axes.plot(
+        [x for x, _ in points], [y for _, y in points], color=colour, marker=marker, label=label
+    )
+    return line
+
+
+def draw_baseline(
+    axes: Axes,
+    points: list[tuple[float, float]],
+    label: str,
+    place: int,
+    *,
+    is_smooth: bool = False,
+) -> Line2D:
     """Draw a curve from elsewhere. It has no colour, so that it stands apart from measurements."""
     linestyle, marker = _BASELINE_STYLES[place % len(_BASELINE_STYLES)]
     (line,) = axes.plot(
@@ -99,7 +118,7 @@ def draw_baseline(axes: Axes, points: list[tuple[float, float]], label: str, pla
         color="0.15",
         linestyle=linestyle,
         linewidth=_thin(),
-        marker=marker,
+        marker="" if is_smooth else marker,
         fillstyle="none",
         label=label,
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.results import Prediction
 from ..errors import InputError
 from ..fault_injection.traits import is_approximate
 from ..files import PathLike, read_bytes
@@ -16,7 +17,7 @@ from ..sim.campaigns.floor_file import Measurement, is_floor_file, read_floor
 from ..sim.campaigns.results import read_results
 from ..sim.results import Floor, MeasuredRates
 
-Result = PathLike | MeasuredRates | Floor | Sequence[MeasuredRates]
+Result = PathLike | MeasuredRates | Floor | Prediction | Sequence[MeasuredRates | Prediction]
 #: A point as `ber` returns it. That of a floor has the same keys for its settings and its FER.
 Row = dict[str, Any]
 
@@ -118,8 +119,8 @@ def option_value(row: Row, name: str) -> str | None:
         return None
     option = DECODERS[row["decoder"]].options().get(name)
     if option:
-        is_soft = "soft_bits" in options_of(row)
-        value = option.default_for({"soft_bits": 1 + is_soft, "lanes": None, "rule": None})
+        # A row leaves out a value only if that is the default for hard input.
+        value = option.default_for({"soft_bits": 1, "lanes": None, "rule": None})
     else:
         value = None if name in DECODING_OPTIONS else DEFAULT.to_dict().get(name)
     return None if value is None else option_text(value)

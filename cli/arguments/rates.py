@@ -12,6 +12,18 @@ from ..options import (
 )
 from .common import Commands, add_command
 
+THRESHOLD_DESIGN = (
+    "decoder faults vote_faults iterations quorum schedule message_width factor offset "
+    "channel_weight soft_bits step vote_bits"
+).split()
+_THRESHOLD_HELPS = {
+    "decoder": "gallager-b or min-sum (default: gallager-b)",
+    "faults": "how the XOR gates fail; only von-neumann takes an --eps (default: von-neumann)",
+    "vote_faults": "the same for the vote gates (default: von-neumann)",
+    "iterations": "with -p or --ebn0 (default: for gallager-b 100; for min-sum 20)",
+    "quorum": "gallager-b: a list such as 4x12,3, or best (default: more than half of the checks)",
+}
+
 
 def add_rate_commands(commands: Commands) -> None:
     parser = add_command(
@@ -30,6 +42,29 @@ def add_rate_commands(commands: Commands) -> None:
     )
     parser.add_argument("--per-bit", action="store_true", help="also give each variable's rates")
     add_design(parser, "faults", "margin", "deliver", "vote_faults")
+
+    parser = add_command(
+        commands,
+        "threshold",
+        "rate",
+        "compute the threshold of gallager-b or min-sum, by density evolution",
+        "threshold --degrees 4,8 --quorum best",
+        "threshold wifi:648,1/2 --decoder min-sum --soft-bits 4 --target 1e-6",
+        "threshold --degrees 3,6 --eps 0,0.001,0.002 --vote-eps same --target 1e-3 -o t.csv",
+    )
+    add_code(parser, "?")
+    add_degrees(parser)
+    parser.add_argument(
+        "--target",
+        type=number,
+        default=1e-9,
+        metavar="X",
+        help="the bit error rate that must be reached (default: 1e-9); -p or --ebn0 gives the rate "
+        "on that channel instead",
+    )
+    add_sweep(parser)
+    parser.add_argument("-o", "--output", metavar="CSV", help="add the rows to a file for `plot`")
+    add_design(parser, *THRESHOLD_DESIGN, helps=_THRESHOLD_HELPS)
 
     parser = add_command(
         commands,
@@ -88,7 +123,7 @@ def add_rate_commands(commands: Commands) -> None:
         commands, "plot", "rate", "draw results", "plot rates.csv floor.jsonl -o rates.pdf"
     )
     parser.add_argument(
-        "results", nargs="+", metavar="FILE", help="files that `ber` or `floor` wrote"
+        "results", nargs="+", metavar="FILE", help="files that `ber`, `floor` or `threshold` wrote"
     )
     parser.add_argument(
         "-o",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from ...errors import InputError
 from ...messages import Option, Part
@@ -22,9 +21,6 @@ from ..options import (
     whole_number,
 )
 from .min_sum_defaults import Degrees, usual_settings
-
-if TYPE_CHECKING:
-    from ...codes.graph import TannerGraph
 
 MAX_MESSAGE_WIDTH = 8
 #: The factor is so many steps of one.
@@ -106,14 +102,12 @@ class MinSum(Algorithm):
     def __post_init__(self) -> None:
         check_levels(self.soft_bits, self.step, self.channel_weight)
 
-    def from_graph(self, graph: TannerGraph) -> dict[str, object]:
-        # The schedule is pinned too, so that it stays when a campaign drops the lanes.
-        return self.for_degrees(Degrees.of(graph)) | {"schedule": self.schedule}
-
-    def for_degrees(self, degrees: Degrees) -> dict[str, object]:
-        """Return the usual values of the settings that were left open."""
+    def from_degrees(self, of_variables: float, of_checks: float) -> dict[str, object]:
+        degrees = Degrees(of_variables, of_checks)
         usual = usual_settings(degrees, self.soft_bits, self.message_width, self.channel_weight)
-        return {name: value for name, value in usual.items() if getattr(self, name) is None}
+        left_open = {name: value for name, value in usual.items() if getattr(self, name) is None}
+        # The schedule is pinned too, so that it stays when a campaign drops the lanes.
+        return left_open | {"schedule": self.schedule}
 
     def behaviour(self, *, has_faulty_votes: bool) -> dict[str, object]:
         unused = [] if self.soft_bits > 1 else ["soft_bits", "step"]

@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, get_args, get_type_hints
 
 from ...errors import InputError
+from ...files import as_text
 from ..counts import Counts
 from .records import Point, Record
 
@@ -33,7 +34,6 @@ REQUIRED_COLUMNS = tuple(
 )
 #: It follows from p and the code, so a file that lacks it loses nothing.
 _DISPENSABLE = ("ebn0",)
-_FORMULA = ("=", "+", "-", "@", "'")
 _SPREADSHEET_SLACK = 1 + 1e-4  # a spreadsheet keeps six digits of a very large count
 
 
@@ -54,12 +54,6 @@ def _columns_of(record_part: type) -> dict[str, _Column]:
 
 _OF_POINT = _columns_of(Point)
 _OF_COUNTS = _columns_of(Counts)
-
-
-def as_text(text: str) -> str:
-    """Return a cell that no spreadsheet will run as a formula, on one line."""
-    text = "".join(character if character.isprintable() else "_" for character in text).strip()
-    return f"'{text}" if text.startswith(_FORMULA) else text
 
 
 @dataclass(frozen=True)
