@@ -1,7 +1,7 @@
 PYTHON ?= python3
 EXTRAS ?= dev,fpga,cluster
 BIN := .venv/bin
-BENCHMARKS ?= generation scale area campaigns emulator proofs decoder_rates decoder_cores floors faulty_votes memories codecs_for_memories folded soft_input user_data auto
+BENCHMARKS ?= generation scale area campaigns emulator proofs decoder_rates decoder_cores floors faulty_votes memories codecs_for_memories folded soft_input user_data auto rules min_sum layered
 DEMO := majlogic-out/demo
 
 .PHONY: setup demo test test-grids lint docs bench

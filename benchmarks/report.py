@@ -119,6 +119,12 @@ class Report:
         text = f"{rate.upper()} {row[rate]:.3e} ({low:.3e}, {high:.3e}), for {reference}"
         self.check(what, text, abs(row[rate] - float(reference)) <= tolerance)
 
+    def matches(self, what, row, rate, *, its_errors):
+        """Check a row's FER against one whose errors are known, to four standard errors of both."""
+        deviations = (row["fer"] / rate - 1) / (1 / its_errors + 1 / row["frame_errors"]) ** 0.5
+        text = f"FER {row['fer']:.3g}, for {rate:.3g}: {deviations:+.1f} standard errors"
+        self.check(what, text, abs(deviations) < 4)
+
     def __enter__(self):
         return self
 

@@ -10,7 +10,7 @@ from ..codes.graph import TannerGraph
 from ..errors import InputError, warn
 from ..hdl.limits import check_buildable
 from ..hdl.output.manifest import read_manifest
-from ..messages import flag, option_text
+from ..messages import flag, for_command, option_text
 from ..model.channel import error_probabilities
 from ..model.config import DEFAULT, DecoderConfig
 from ..model.design import overridden
@@ -19,7 +19,7 @@ from ..model.refusals import require_foldable
 from ..model.traits import BY_LEVEL
 from ..model.vote_eps import is_same
 from ..readers.catalog import load_code, names_a_manifest
-from ..sim.campaigns.auto import chosen_options, implied, with_choice
+from ..sim.campaigns.auto import advice_on, chosen_options, implied, with_choice
 from ..sim.campaigns.grid import require_effect
 from .options import DESIGN
 
@@ -73,6 +73,8 @@ def _for_graph(
         values = {name: getattr(config, name) for name in chosen}
         flags = (f"{flag(name)} {option_text(v)}" for name, v in values.items() if v is not None)
         log.info("--auto gives %s", " ".join(flags))
+        if "decoder" not in typed and (other := advice_on(graph, config)):
+            log.info("note: %s", for_command(other))
     elif args.command in ("generate", "ber") and not typed & set(BY_LEVEL):
         if advice := config.algorithm.advice():
             log.info("note: %s", advice)
@@ -126,7 +128,7 @@ def code_or_manifest(args: Namespace) -> TannerGraph | str | None:
     if given := [name for name, value in reading.items() if value is not None]:
         raise InputError(
             f"{flag(given[0])} is for a code, and no manifest; take the code alone, from "
-            f"`majlogic convert {shlex.quote(args.code)} H.alist`"
+            f"`majlogic convert {shlex.quote(str(args.code))} H.alist`"
         )
     return str(args.code)
 
@@ -153,7 +155,7 @@ def with_options(
     given = _typed(args)
     if twice := given.keys() & (swept or {}).keys():
         raise InputError(f"{flag(min(twice))} is given, and swept too; drop one of the two")
-    wanted = implied(given) if getattr(args, "auto", False) else given
+    wanted = implied(given, config) if getattr(args, "auto", False) else given
     config = _with_typed(config, {**wanted, **(swept or {})})
     idle = {
         config.traits.name: [] if config.iterative else ["iterations", "early_stop"],

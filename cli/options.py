@@ -186,8 +186,9 @@ def add_design(
         )
         group.add_argument("--auto", action="store_true", help=meaning)
     for name in names or DESIGN:
-        own_help = {"help": helps[name]} if helps and name in helps else {}
-        group.add_argument(f"--{name.replace('_', '-')}", **DESIGN[name] | own_help)
+        settings = dict(DESIGN[name])
+        settings["help"] = (helps or {}).get(name, settings["help"])
+        group.add_argument(f"--{name.replace('_', '-')}", **settings)
 
 
 def add_sweep(parser: argparse.ArgumentParser, *, single: tuple[str, ...] = ()) -> None:

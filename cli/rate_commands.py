@@ -94,7 +94,7 @@ def run_threshold(args: Namespace) -> Outcome:
         return None if value is None else format(value, form)
 
     is_threshold = rows[0]["target"] is not None
-    columns = {
+    columns: dict[str, Sequence[object]] = {
         "eps": [row["eps"] for row in rows],
         "vote eps": [row["vote_eps"] for row in rows],
         "p": [row["p"] for row in rows],

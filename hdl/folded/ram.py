@@ -18,6 +18,8 @@ class Ram(wiring.Component):
     It is a module of its own, so that a macro can take its place. No core relies on its contents
     after power-up, or on what is read from an address at the edge that writes it.
 
+    With `in_blocks`, synthesis is asked for block RAM, where it would take LUTs for so few words.
+
     Delay: 1.
 
     Ports:
@@ -26,7 +28,8 @@ class Ram(wiring.Component):
         read_data (out): The word that was read. It stays until the next read.
     """
 
-    def __init__(self, width: int, depth: int) -> None:
+    def __init__(self, width: int, depth: int, *, in_blocks: bool = False) -> None:
+        self._in_blocks = in_blocks
         address_bits = max(depth - 1, 1).bit_length()
         super().__init__(
             {
@@ -46,6 +49,7 @@ class Ram(wiring.Component):
                 for name, member in self.signature.members.items()
             }
             kind = f"{STAND_IN}_{len(self.read_data)}_{len(self.read_address)}"
+            kind += "_blocks" * self._in_blocks
             return Instance(kind, i_clk=ClockSignal(), **ports)
         m = Module()
         memory = Memory(shape=len(self.read_data), depth=1 << len(self.read_address), init=[])

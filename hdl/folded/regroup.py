@@ -12,7 +12,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...logic.control import Control
-from ...logic.counting import table_entry
+from ...logic.counting import Planes, table_entry
 from ...logic.planes import named
 
 
@@ -77,20 +77,18 @@ class Regrouper(wiring.Component):
             }
         )
 
-    def _landings(self) -> list[tuple[int, int]]:
-        """Return each level of the buffer at which a piece can arrive, with that piece's size.
+    def _landings(self) -> list[list[int]]:
+        """Return for each piece the units that the buffer may hold when it arrives.
 
-        Stalls decide which of them occur.
+        Stalls decide which of them occurs.
         """
         ends_out = [0, *accumulate(self._sizes_out)]
         room = max(self._sizes_out)
         found = []
-        start = 0
-        for size in self._sizes_in:
+        for start in [0, *accumulate(self._sizes_in[:-1])]:
             # What has gone out by then ends less than a piece before this one starts.
             gone = ends_out[bisect_right(ends_out, start - room) : bisect_right(ends_out, start)]
-            found += [(start - end, size) for end in gone]
-            start += size
+            found.append(sorted({(start - end) // self._unit for end in gone}))
         return found
 
     def elaborate(self, platform: object) -> Module:
@@ -99,57 +97,68 @@ class Regrouper(wiring.Component):
         sink = self.pieces_out
         unit = self._unit
         landings = self._landings()
-
-        control = Control(m)
-        buffer = Signal(max(level + size for level, size in landings))
-        level = Signal(range(len(buffer) // unit + 1))  # the units that it holds
-        started = Signal()  # the word's first piece has come
-        exhausted = Signal()  # its last piece has come
-        take = named(m, "take", source.valid & source.ready)
-        give = named(m, "give", sink.valid & sink.ready)
         units_in = [size // unit for size in self._sizes_in]
         units_out = [size // unit for size in self._sizes_out]
-        size_in = _follow(control, "in", units_in, take, self.last_in)
-        size_out = _follow(control, "out", units_out, give, self.last_out)
+        capacity = max(levels[-1] + size for levels, size in zip(landings, units_in, strict=True))
 
-        # Only zeros follow the last piece in the buffer, so it needs no cut. But if that piece is
-        # empty, the one before may still be there.
-        cut_sizes = set(self._sizes_out[:-1] if self._sizes_out[-1] else self._sizes_out)
-        left = named(m, "left", Mux(give, level - size_out, level)[: len(level)])
-        room = len(sink.payload) // unit
-        m.d.comb += [
-            sink.valid.eq(started & (level >= size_out)),
-            sink.payload.eq(_cut(buffer, size_out, cut_sizes, len(sink.payload), unit)),
-            source.ready.eq(~exhausted & (left < room)),
-            self.first_in.eq(~started),
-        ]
-        control.set(level, left + Mux(take, size_in, 0))
+        control = Control(m)
+        take = named(m, "take", source.valid & source.ready)
+        give = named(m, "give", sink.valid & sink.ready)
+        side_in = _Side(control, "in", len(units_in), take, self.last_in)
+        side_out = _Side(control, "out", len(units_out), give, self.last_out)
+        size_in, _ = side_in.entries("size", units_in)
+        size_out, next_out = side_out.entries("size", units_out)
+
+        # The units that the buffer holds, and in two's complement those that the next piece out
+        # leaves. Keeping both spares the handshake a subtraction. It also shows an upset in either.
+        level = Signal(range(capacity + 1))
+        digits = len(level) + 1
+        spare = Signal(digits, init=-units_out[0] % 2**digits)
+        logic = Planes(m, 1)  # for so few digits, that is quicker than a carry chain
+
+        def plus(name: str, a: Value, b: Value) -> Value:
+            return named(m, name, Cat(logic.add(list(a), list(b), digits)))
+
+        filled = plus("filled", level, size_in)
+        spare_filled = plus("spare_filled", spare, size_in)
+        spare_next = Cat(logic.subtract(list(spare), list(next_out), digits))
+        spare_both = plus("spare_both", spare_next, size_in)
+        with m.If(take & give):
+            m.d.sync += [level.eq(spare_filled), spare.eq(spare_both)]
+        with m.Elif(take):
+            m.d.sync += [level.eq(filled), spare.eq(spare_filled)]
+        with m.Elif(give):
+            m.d.sync += [level.eq(spare), spare.eq(spare_next)]
+
+        started = Signal()  # the word's first piece has come
+        exhausted = Signal()  # its last piece has come
         with m.If(take):
             control.set(started, 1)
             control.set(exhausted, self.last_in)
-        ends_word = named(m, "ends_word", give & self.last_out)
-        with m.If(ends_word):
+        with m.If(give & self.last_out):
             control.set(started, 0)
             control.set(exhausted, 0)
-        is_stuck = ~sink.valid & (exhausted | (level >= room))
-        control.report(self.upset, is_stuck)
+        is_full = named(m, "is_full", logic.at_least(list(level), max(units_out)))
+        stays_full = named(m, "stays_full", logic.at_least(list(spare[:-1]), max(units_out)))
+        is_stuck = ~sink.valid & (exhausted | is_full)
 
-        piece = _cut(source.payload, size_in, set(self._sizes_in), len(source.payload), unit)
-        piece = named(m, "piece", piece)
-        rest = self._after_piece(buffer, size_out)
-        gives_bits = give & (size_out != 0) if 0 in self._sizes_out else give
-        if highest_landing := max(level for level, _ in landings):
-            arriving = self._lifted(m, piece, left, highest_landing, len(buffer))
-            m.d.sync += buffer.eq(Mux(gives_bits, rest, buffer) | Mux(take, arriving, 0))
-            # Pieces are ORed in, so a stray 1 must not wait here for the next word.
-            with m.If(ends_word | (~started & ~source.valid)):
-                m.d.sync += buffer.eq(0)
-        else:  # every piece finds the buffer empty
-            with m.If(take):
-                m.d.sync += buffer.eq(piece)
-            if len(rest):
-                with m.Elif(gives_bits):
-                    m.d.sync += buffer.eq(rest)
+        # Unless the code is shortened, each piece has one place, which a register can tell early.
+        landing = Mux(give, spare[:-1], level)
+        if all(len(levels) == 1 for levels in landings):
+            landing, _ = side_in.entries("landing", [levels[0] for levels in landings])
+        control.report(self.upset, is_stuck, plus("as_level", spare, size_out) != level)
+
+        buffer = Signal(capacity * unit, reset_less=True)
+        if len(rest := self._after_piece(buffer, size_out)):
+            with m.If(give & (size_out != 0) if 0 in units_out else give):
+                m.d.sync += buffer[: len(rest)].eq(rest)
+        self._land(m, buffer, take, landing, max(levels[-1] for levels in landings))
+        m.d.comb += [
+            sink.valid.eq(started & ~spare[-1]),
+            sink.payload.eq(self._cut(buffer, size_out)),
+            source.ready.eq(~exhausted & ~Mux(give, stays_full, is_full)),
+            self.first_in.eq(~started),
+        ]
         return m
 
     def _after_piece(self, buffer: Value, size: Value) -> Value:
@@ -160,39 +169,69 @@ class Regrouper(wiring.Component):
             rest = Mux(size == bits // self._unit, buffer[bits:], rest)
         return rest
 
-    def _lifted(self, m: Module, piece: Value, level: Value, highest: int, width: int) -> Value:
-        """Return the piece, shifted up above `level` units, with one step for each digit."""
-        for digit in range((highest // self._unit).bit_length()):
-            shifted = Cat(Const(0, self._unit << digit), piece)[:width]
-            piece = named(m, f"arriving_{digit}", Mux(level[digit], shifted, piece))
+    def _land(self, m: Module, buffer: Signal, take: Value, landing: Value, highest: int) -> None:
+        """Write the piece into the buffer, above `landing` units. What lies beyond it is junk.
+
+        A rotation is cheaper than a shift: repeated all along, it has each bit in its place.
+        """
+        unit = self._unit
+        period = len(self.pieces_in.payload) // unit
+        if highest >= period:  # then only the low digits of the landing may count
+            period = 1 << (period - 1).bit_length()
+        turned: Value = named(m, "piece", self.pieces_in.payload | Const(0, period * unit))
+        landing = named(m, "landing", landing)
+        for digit in range(min(highest, period - 1).bit_length()):
+            further = turned.rotate_left(unit << digit)
+            turned = named(m, f"arriving_{digit}", Mux(landing[digit], further, turned))
+        arriving = turned.replicate(-(-len(buffer) // len(turned)))[: len(buffer)]
+
+        logic = Planes(m, 1)
+        for place in range(highest + 1):
+            bits = slice(place * unit, None if place == highest else (place + 1) * unit)
+            is_kept = logic.at_least(list(landing), place + 1) if place < highest else Const(0)
+            with m.If(take & ~is_kept):
+                m.d.sync += buffer[bits].eq(arriving[bits])
+
+    def _cut(self, buffer: Value, size: Value) -> Value:
+        """Return the next piece out, with zeros above it."""
+        width = len(self.pieces_out.payload)
+        piece = buffer[:width]
+        for short in sorted(set(self._sizes_out) - {width}):
+            piece = Mux(size == short // self._unit, buffer[:short] if short else 0, piece)
         return piece
 
 
-def _follow(
-    control: Control, side: str, sizes: list[int], advance: Value, is_last: Signal
-) -> Signal:
-    """Return the size of the next piece on one side, and drive `is_last`.
+class _Side:
+    """Counts the pieces on one side, and drives `is_last`.
 
-    Registers hold both, so that no lookup delays the handshake.
+    Registers hold all that is known of a piece, so that no lookup delays the handshake.
     """
-    m = control.m
-    if len(sizes) == 1:
-        m.d.comb += is_last.eq(1)
-        return named(m, f"size_{side}", Const(sizes[0]))
-    index = Signal(range(len(sizes)), name=f"index_{side}")
-    size = Signal(range(max(sizes) + 1), name=f"size_{side}", init=sizes[0])
-    last = Signal(name=f"is_last_{side}")
-    m.d.comb += is_last.eq(last)
-    with m.If(advance):
-        control.set(index, Mux(last, 0, index + 1))
-        control.set(size, table_entry([*sizes[1:], sizes[0]], index, len(size)))
-        control.set(last, index == len(sizes) - 2)
-    return size
 
+    def __init__(
+        self, control: Control, name: str, pieces: int, advance: Value, is_last: Signal
+    ) -> None:
+        self._control = control
+        self._name = name
+        self._advance = advance
+        m = control.m
+        if pieces == 1:
+            m.d.comb += is_last.eq(1)
+            return
+        self._index = Signal(range(pieces), name=f"index_{name}")
+        last = Signal(name=f"is_last_{name}")
+        m.d.comb += is_last.eq(last)
+        with m.If(advance):
+            control.set(self._index, Mux(last, 0, self._index + 1))
+            control.set(last, self._index == pieces - 2)
 
-def _cut(bits: Value, size: Value, sizes: set[int], width: int, unit: int) -> Value:
-    """Return `bits` with zeros above the piece, if `size` is one of `sizes`."""
-    result = bits[:width]
-    for short in sorted(sizes - {width}):
-        result = Mux(size == short // unit, bits[:short] if short else 0, result)
-    return result
+    def entries(self, name: str, table: list[int]) -> tuple[Value, Value]:
+        """Return a table's entries for the next two pieces."""
+        if len(set(table)) == 1:
+            return Const(table[0]), Const(table[0])
+        shape = range(max(table) + 1)
+        entry = Signal(shape, name=f"{name}_{self._name}", init=table[0])
+        after = Signal(shape, name=f"next_{name}_{self._name}", init=table[1])
+        with self._control.m.If(self._advance):
+            self._control.set(entry, after)
+            self._control.set(after, table_entry([*table[2:], *table[:2]], self._index, len(after)))
+        return entry, after

@@ -13,6 +13,13 @@ from ..folded.rotator import Rotator
 from ..folded.stages import registered
 from .numbers import Widths, add_message
 
+#: As distributed RAM, a wider column would take a large share of all the core's LUTs.
+_WIDEST_IN_LUTS = 64
+
+
+def _column_ram(width: int, address_bits: int) -> Ram:
+    return Ram(width, 1 << address_bits, in_blocks=width > _WIDEST_IN_LUTS)
+
 
 class TotalStore(wiring.Component):
     """Keeps each column's totals Q and received bits, rotated as they were last needed.
@@ -41,7 +48,7 @@ class TotalStore(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        ram = m.submodules.ram = Ram(len(self.rotated), 1 << len(self.read_address))
+        ram = m.submodules.ram = _column_ram(len(self.rotated), len(self.read_address))
         rotator = m.submodules.rotator = self._rotator
         drive(
             m,
@@ -108,9 +115,10 @@ class Checks(wiring.Component):
     Ports:
         running (in): When it is low, what was heard is forgotten.
         others (in): A column with T.
+        keep, slot (in): It counts, and the signs of its T are kept here.
         hears, ends_turn, heard_tag (in): A clock later: it counts, is the last, and is this block.
-        asked_tag, asked_signs (in): A block of the turn before, with the signs of its T.
-        answer (out): In the same clock, the new R for that block, in ones' complement.
+        read_slot (in): A column of the turn before.
+        asked_tag (in), answer (out): A clock later: its block, and its new R in ones' complement.
     """
 
     def __init__(self, settings: MinSum, widths: Widths, tag_bits: int) -> None:
@@ -118,11 +126,11 @@ class Checks(wiring.Component):
         self._widths = widths
         super().__init__(
             {
-                **dict.fromkeys(("running", "hears", "ends_turn"), In(1)),
+                **dict.fromkeys(("running", "keep", "hears", "ends_turn"), In(1)),
+                **dict.fromkeys(("slot", "read_slot"), In(tag_bits + 1)),
                 "others": In(widths.column_bits),
                 "heard_tag": In(tag_bits),
                 "asked_tag": In(tag_bits),
-                "asked_signs": In(widths.lanes),
                 "answer": Out(widths.messages_bits),
             }
         )
@@ -172,9 +180,16 @@ class Checks(wiring.Component):
         """
         settings = self._settings
         *others, received = split(self.others, self._widths.lanes)
-        clipped = planes.clipped_magnitude(others, settings.magnitude_bits)
-        scaled = planes.lookup(settings.answers, clipped, self._widths.answer, "scaled")
-        sent = registered(m, "sent", Cat(scaled, others[-1] ^ received))
+        *digits, is_negative = others
+        # The digits of a negative number, inverted, are its magnitude less 1.
+        inverted = [named(m, "inverted", digit ^ is_negative) for digit in digits]
+        low = planes.resized(inverted, settings.magnitude_bits)
+        is_beyond = named(m, "is_beyond", planes.any_of(inverted[settings.magnitude_bits :]))
+        answers = settings.answers
+        table = [*answers, *answers[1:], answers[-1]]
+        scaled = planes.lookup(table, [*low, is_negative], self._widths.answer, "scaled")
+        scaled = planes.choose(is_beyond, planes.constant(answers[-1], len(scaled)), scaled)
+        sent = registered(m, "sent", Cat(scaled, is_negative ^ received))
         return split(sent, self._widths.lanes)
 
     def _answer(
@@ -184,8 +199,18 @@ class Checks(wiring.Component):
         pairs = zip(split(owner, lanes), self._in_all_lanes(self.asked_tag), strict=True)
         is_other = named(m, "is_other", planes.any_of([own ^ asked for own, asked in pairs]))
         magnitude = planes.choose(is_other, split(least, lanes), split(second, lanes), "answer")
+        # The `Updater` has these signs too, but its block RAM gives them too late in the clock.
+        signs = m.submodules.ram = Ram(lanes, 1 << len(self.slot))
+        drive(
+            m,
+            signs,
+            write_enable=self.keep,
+            write_address=self.slot,
+            write_data=split(self.others, lanes)[-2],
+            read_address=self.read_slot,
+        )
         # The received bit drops out: the edge's own sign has it, and the answer is relative to it.
-        is_negative = named(m, "is_negative", parity ^ self.asked_signs)
+        is_negative = named(m, "is_negative", parity ^ signs.read_data)
         m.d.comb += self.answer.eq(Cat([digit ^ is_negative for digit in magnitude], is_negative))
 
 
@@ -197,8 +222,7 @@ class Updater(wiring.Component):
     Ports:
         keep, slot, others (in): Keep a column with T.
         read_slot (in): The column to renew.
-        signs (out): A clock later, the signs of its T.
-        answer (in): In that same clock, its new R.
+        answer (in): A clock later, its new R.
         is_load, loaded (in): In that clock too: take this column instead, as it is.
         totals, messages (out): The new Q, and the R that is in it.
     """
@@ -210,7 +234,6 @@ class Updater(wiring.Component):
                 **dict.fromkeys(("keep", "is_load"), In(1)),
                 **dict.fromkeys(("slot", "read_slot"), In(slot_bits)),
                 **dict.fromkeys(("others", "loaded"), In(widths.column_bits)),
-                "signs": Out(widths.lanes),
                 "answer": In(widths.messages_bits),
                 "totals": Out(widths.column_bits),
                 "messages": Out(widths.messages_bits),
@@ -220,7 +243,7 @@ class Updater(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         lanes = self._lanes
-        ram = m.submodules.ram = Ram(len(self.others), 1 << len(self.slot))
+        ram = m.submodules.ram = _column_ram(len(self.others), len(self.slot))
         drive(
             m,
             ram,
@@ -233,11 +256,5 @@ class Updater(wiring.Component):
         answer = registered(m, "new_messages", Mux(self.is_load, 0, self.answer))
         *others, received = split(column, lanes)
         total = add_message(m, "total", others, split(answer, lanes), take_off=False)
-        drive(
-            m,
-            self,
-            signs=split(ram.read_data, lanes)[-2],
-            totals=Cat(total, received),
-            messages=answer,
-        )
+        drive(m, self, totals=Cat(total, received), messages=answer)
         return m

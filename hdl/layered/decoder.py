@@ -8,7 +8,7 @@
 The word of one iteration is tested while the next one runs. If it passes, that one is dropped.
 """
 
-from amaranth import Cat, Module, Mux
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 
 from ...codes.circulants import shifts_by_column
@@ -161,22 +161,16 @@ class LayeredDecoder(FoldedCore):
             is_first=reader.is_first,
             totals=self._totals.rotated,
         )
-        drive(m, self._updater, keep=reader.keeps, slot=reader.slot, others=others)
-        drive(
-            m,
-            self._checks,
-            others=others,
-            hears=reader.sends,
-            ends_turn=reader.ends_turn,
-            heard_tag=reader.tag,
-        )
+        for part in (self._checks, self._updater):
+            drive(m, part, keep=reader.keeps, slot=reader.slot, others=others)
+        drive(m, self._checks, hears=reader.sends, ends_turn=reader.ends_turn, heard_tag=reader.tag)
 
     def _connect_writes(self, m: Module) -> None:
         """A load takes the same way as a turn's new totals, and counts as iteration 0."""
         loader = self._loader
         writer = self._writer
         updater = self._updater
-        drive(m, self._checks, asked_tag=writer.tag, asked_signs=updater.signs)
+        drive(m, self._checks, read_slot=writer.slot, asked_tag=writer.tag)
         drive(
             m,
             updater,
@@ -193,7 +187,8 @@ class LayeredDecoder(FoldedCore):
             write_data=updater.messages,
         )
 
-        is_load = registered(m, "is_load", loader.valid)
+        is_load = Signal()
+        m.d.sync += is_load.eq(loader.valid)
         loaded_address = registered(m, "loaded_address", loader.address)
         address = named(m, "written_address", Mux(is_load, loaded_address, writer.address))
         write = is_load | writer.write

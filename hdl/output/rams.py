@@ -17,7 +17,7 @@ module {name}(clk, write_enable, write_address, write_data,
   input [{top_digit}:0] read_address;
   output [{top_bit}:0] read_data;
   reg [{top_bit}:0] read_data;
-  (* no_rw_check *) reg [{top_bit}:0] words [{last_address}:0];
+  (* no_rw_check{style} *) reg [{top_bit}:0] words [{last_address}:0];
   always @(posedge clk)
     if (write_enable) words[write_address] <= write_data;
   always @(posedge clk)
@@ -25,7 +25,7 @@ module {name}(clk, write_enable, write_address, write_data,
 endmodule
 """
 
-_INSTANCE = re.compile(rf"^  {STAND_IN}_(\d+)_(\d+) (\w+) \($", re.MULTILINE)
+_INSTANCE = re.compile(rf"^  {STAND_IN}_(\d+)_(\d+)(_blocks)? (\w+) \($", re.MULTILINE)
 
 
 def with_rams(module: str, name: str) -> list[str]:
@@ -34,9 +34,10 @@ def with_rams(module: str, name: str) -> list[str]:
 
     def define(instance: re.Match[str]) -> str:
         width, digits = int(instance[1]), int(instance[2])
-        own_name = f"{name}__{instance[3]}"
+        own_name = f"{name}__{instance[4]}"
+        style = ', ram_style = "block"' if instance[3] else ""
         sizes = {"top_bit": width - 1, "top_digit": digits - 1, "last_address": 2**digits - 1}
-        rams.append(_MODULE.format(name=own_name, **sizes))
-        return f"  {own_name} {instance[3]} ("
+        rams.append(_MODULE.format(name=own_name, style=style, **sizes))
+        return f"  {own_name} {instance[4]} ("
 
     return [_INSTANCE.sub(define, module), *rams]

@@ -20,7 +20,7 @@ from ..options import (
     real_number,
     whole_number,
 )
-from .min_sum_defaults import Degrees, usual_settings
+from .min_sum_defaults import usual_settings
 
 MAX_MESSAGE_WIDTH = 8
 #: The factor is so many steps of one.
@@ -87,6 +87,7 @@ class MinSum(Algorithm):
     on_edges = True
     has_formulas = False
     least_degree = 1
+    MAX_WIDTH = MAX_MESSAGE_WIDTH
 
     iterations: int = iterations_option(20).field()
     early_stop: bool = EARLY_STOP.field()
@@ -103,8 +104,7 @@ class MinSum(Algorithm):
         check_levels(self.soft_bits, self.step, self.channel_weight)
 
     def from_degrees(self, of_variables: float, of_checks: float) -> dict[str, object]:
-        degrees = Degrees(of_variables, of_checks)
-        usual = usual_settings(degrees, self.soft_bits, self.message_width, self.channel_weight)
+        usual = usual_settings(self, of_variables, of_checks)
         left_open = {name: value for name, value in usual.items() if getattr(self, name) is None}
         # The schedule is pinned too, so that it stays when a campaign drops the lanes.
         return left_open | {"schedule": self.schedule}

@@ -17,14 +17,14 @@ from ...codes.graph import TannerGraph
 from ...fault_injection.traits import GATE_KINDS, RELIABLE
 from ...files import write_file
 from ...hdl.output.manifest import read_manifest
-from ...messages import AUTO
+from ...messages import AUTO, Part
 from ...model.algorithm import Algorithm
 from ...model.config import DEFAULT, DecoderConfig
 from ...model.design import overridden
 from ...readers.catalog import Code, load_code, names_a_manifest
 from ..counts import Counts
 from ..engines.task import Task
-from .searches import search_of, with_settings
+from .searches import is_searchable, search_of, with_settings
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +49,8 @@ _WORST_P = 0.4
 def auto_config(code: Code, **options: object) -> DecoderConfig:
     """Return a decoder for real use.
 
-    That is gdbf without faults, with the settings that a short trial chooses for this code.
+    That is gdbf, or with `decoder="min-sum"` that, without faults and with the settings that a
+    short trial chooses for this code.
 
     The choice is cached. It is the same on any machine and with any `seed`, but a later release may
     make a better one.
@@ -68,12 +69,16 @@ def auto_config(code: Code, **options: object) -> DecoderConfig:
     else:
         graph = load_code(code)
         stored = DEFAULT
-    return with_choice(graph, overridden(stored, implied(options)), options)
+    return with_choice(graph, overridden(stored, implied(options, stored)), options)
 
 
-def implied(given: Mapping[str, object]) -> dict[str, object]:
-    """Return the options that a user gave, with those that --auto stands for on any graph."""
-    return {"decoder": "gdbf", **{kind.option: RELIABLE.name for kind in GATE_KINDS}, **given}
+def implied(given: Mapping[str, object], stored: DecoderConfig) -> dict[str, object]:
+    """Return the options that a user gave, with those that --auto stands for on any graph.
+
+    The decoder of a manifest's `stored` options stays, if it has settings to choose.
+    """
+    decoder = stored.decoder if is_searchable(stored.traits) else "gdbf"
+    return {"decoder": decoder, **{kind.option: RELIABLE.name for kind in GATE_KINDS}, **given}
 
 
 def chosen_options(config: DecoderConfig) -> tuple[str, ...]:
@@ -85,34 +90,48 @@ def with_choice(
     graph: TannerGraph, config: DecoderConfig, given: Collection[str] = ()
 ) -> DecoderConfig:
     """Return the configuration with the chosen values, but for the options that were `given`."""
-    conditions = search_of(config, AUTO).Challengers.conditions(config.algorithm)
+    conditions = search_of(config, AUTO).Challengers.conditions(config.algorithm, given)
     defaults = DecoderConfig(decoder=config.decoder).with_options(conditions).without_faults()
-    chosen = _cached_choice(graph, defaults.for_graph(graph))
+    chosen = _cached_choice(graph, defaults.for_graph(graph), sorted(conditions))
     filled_in = {
         name: getattr(chosen, name) for name in chosen_options(config) if name not in given
     }
     return config.with_options(filled_in).for_graph(graph)
 
 
-def _cached_choice(graph: TannerGraph, defaults: DecoderConfig) -> DecoderConfig:
+def advice_on(graph: TannerGraph, config: DecoderConfig) -> Part:
+    """Return a note if the decoder suits this code badly, or ""."""
+    return search_of(config, AUTO).Challengers.advice(graph) if _is_worth_a_trial(graph) else ""
+
+
+def _is_worth_a_trial(graph: TannerGraph) -> bool:
+    return graph.n >= _SHORTEST_CODE and 0 < graph.k < graph.n
+
+
+def _cached_choice(graph: TannerGraph, defaults: DecoderConfig, held: list[str]) -> DecoderConfig:
     names = chosen_options(defaults)
-    path = cache_directory("auto") / digest(source_digest(), graph.digest, defaults.behaviour())
+    key = digest(source_digest(), graph.digest, defaults.behaviour(), held)
+    path = cache_directory("auto") / key
     with suppress(OSError, ValueError, TypeError):
         stored = json.loads(path.read_text())
         unknown = {name for name, value in dict(stored).items() if value is None}
         if set(stored) == set(names) and unknown <= {"step"}:  # else it is damaged
             return replace(defaults, **stored)
-    if graph.n < _SHORTEST_CODE or not 0 < graph.k < graph.n:
+    if not _is_worth_a_trial(graph):
         return defaults
-    choice = _Contest(graph, defaults).run()
+    choice = _Contest(graph, defaults, held).run()
     write_file(path, json.dumps({name: getattr(choice, name) for name in names}))
     return choice
 
 
 class _Contest:
-    """The `_leader` keeps its place until a challenger clearly makes fewer errors."""
+    """The `_leader` keeps its place until a challenger clearly makes fewer errors.
 
-    def __init__(self, graph: TannerGraph, defaults: DecoderConfig) -> None:
+    The options that are `held` stay as the defaults have them.
+    """
+
+    def __init__(self, graph: TannerGraph, defaults: DecoderConfig, held: list[str]) -> None:
+        self._held = {name: getattr(defaults, name) for name in held}
         self._graph = graph
         self._challengers = search_of(defaults).Challengers(graph, defaults.algorithm)
         self._frames = min(
@@ -144,6 +163,8 @@ class _Contest:
         """Return whether any challenger wins. The first that does becomes the leader."""
         for settings in challengers:
             if settings in self._tried or (self._work > _BUDGET and not at_any_cost):
+                continue
+            if any(getattr(settings, name) != value for name, value in self._held.items()):
                 continue
             self._tried.add(settings)
             self._work += _COMPILING_A_RULE

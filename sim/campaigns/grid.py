@@ -52,7 +52,10 @@ def option_name(spelling: object) -> str:
 def _values(name: str, given: object) -> list[object]:
     if isinstance(given, str):
         is_whole = name not in DECODING_OPTIONS or DECODING_OPTIONS[name].is_whole
-        given = cycle_counts(given) if is_whole else sweep(given)
+        try:
+            given = cycle_counts(given) if is_whole else sweep(given)
+        except InputError as error:
+            raise InputError("in the ", _SWEEP, f" of {name}, ", error.message) from None
     values = list(given) if isinstance(given, Iterable) else [given]
     if not values:
         raise InputError(_SWEEP, f" needs at least one value of {name}")

@@ -21,10 +21,14 @@ SHORTENED = load_code("qc:3,6,12", message_bits=29)
 GDBF = {"decoder": "gdbf", "faults": "none", "flip_probability": 1, "iterations": 3}
 FLAGS = {"count_errors": True, "iterations_per_word": True}
 SOFT = DecoderConfig(**GDBF, lanes=6, soft_bits=2, deliver="message")
+LAYERED = DecoderConfig(
+    decoder="min-sum", faults="none", iterations=3, message_width=3, **FLAGS, lanes=4
+)
 WORDS = 7
 CORES = {
     "decoder": Unit(SHORTENED, SOFT.for_graph(SHORTENED)),
     "stream": Unit(SHORTENED, DecoderConfig(**GDBF, **FLAGS, lanes=12, packets="stream")),
+    "layered": Unit(SHORTENED, LAYERED.for_graph(SHORTENED)),
     "encoder": Unit(
         SHORTENED, DecoderConfig(lanes=6, encoder=True, packets="stream"), True, decodes=False
     ),
@@ -86,7 +90,7 @@ def upset_each_register(unit, times):
 
 
 @pytest.mark.parametrize("core", CORES)
-@pytest.mark.grid(quick=["stream"])
+@pytest.mark.grid(quick=["stream", "layered"])
 def test_no_later_word_is_harmed(core, full_grids):
     *problems, runs = upset_each_register(CORES[core], times=20 if full_grids else 1)
     assert problems == [] and int(runs.split()[0]) > 500

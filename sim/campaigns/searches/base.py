@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from random import Random
 from typing import ClassVar, Generic, TypeVar
 
 from ....codes.graph import TannerGraph
+from ....messages import Part
 from ....model.algorithm import Algorithm
 from ....model.options import MAX_WEIGHT
 
@@ -43,8 +44,16 @@ class Challengers(ABC, Generic[Settings]):
 
     @classmethod
     @abstractmethod
-    def conditions(cls, settings: Settings) -> dict[str, object]:
-        """Return those of the user's options under which the trial runs."""
+    def conditions(cls, settings: Settings, given: Collection[str]) -> dict[str, object]:
+        """Return those of the user's options under which the trial runs. It changes none of them.
+
+        `given` names the options that were typed, which win over the choice in any case.
+        """
+
+    @staticmethod
+    def advice(graph: TannerGraph) -> Part:
+        """Return a note for a code that this decoder suits badly, or ""."""
+        return ""
 
     @abstractmethod
     def first_p(self) -> float:

@@ -1,9 +1,10 @@
 """The settings of gdbf that --auto and `tune` try."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ....messages import Option
+from ....codes.graph import TannerGraph
+from ....messages import Option, Part
 from ....model.algorithms.gdbf import FLIP_STEPS, MAX_WINDOW, MOMENTUM, Gdbf
 from ....model.algorithms.gdbf_defaults import (
     hard_weight,
@@ -20,6 +21,9 @@ _FLIP_PROBABILITIES = (28 / 32, 31 / 32)
 _WEIGHT_STEP = 1.15
 _PRICE_OF_A_LONGER_MOMENTUM = 1.3
 _LONGEST_MOMENTUM = 8
+#: From this mean degree and this rate on, gdbf comes near min-sum.
+_GOOD_DEGREE = 4
+_GOOD_RATE = 0.6
 
 
 class Challengers(base.Challengers[Gdbf]):
@@ -28,9 +32,18 @@ class Challengers(base.Challengers[Gdbf]):
     chosen = ("channel_weight", "momentum", "flip_probability", "window")
 
     @classmethod
-    def conditions(cls, gdbf: Gdbf) -> dict[str, object]:
+    def conditions(cls, gdbf: Gdbf, given: Collection[str]) -> dict[str, object]:
         step = step_for_weights(gdbf.soft_bits, gdbf.step) if gdbf.soft else None
         return {"soft_bits": gdbf.soft_bits, "step": step}
+
+    @staticmethod
+    def advice(graph: TannerGraph) -> Part:
+        if graph.edges / graph.n >= _GOOD_DEGREE and graph.k / graph.n >= _GOOD_RATE:
+            return ""
+        return (
+            "gdbf is weak at low rates and low degrees, as this code has. ",
+            (Option("decoder", "min-sum"), " corrects much more, in a larger core"),
+        )
 
     def first_p(self) -> float:
         redundancy = 1 - self._graph.k / self._graph.n
