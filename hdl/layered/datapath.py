@@ -12,6 +12,7 @@ from ..folded.ram import Ram
 from ..folded.rotator import Rotator
 from ..folded.stages import registered
 from .numbers import Widths, add_message
+from .stages import EARLY_SHIFTS
 
 #: As distributed RAM, a wider column would take a large share of all the core's LUTs.
 _WIDEST_IN_LUTS = 64
@@ -34,7 +35,7 @@ class TotalStore(wiring.Component):
     """
 
     def __init__(self, widths: Widths, address_bits: int, rotation_stages: int) -> None:
-        self._rotator = Rotator(widths.lanes, rotation_stages, planes=widths.total + 1)
+        self._rotator = Rotator(widths.lanes, rotation_stages, widths.total + 1, EARLY_SHIFTS)
         super().__init__(
             {
                 "read_address": In(address_bits),

@@ -3,7 +3,10 @@
 #: From the number of a block of H to its column's address and its rotation.
 LOCATING = 2
 
-_SHIFTS_IN_A_STAGE = 5
+#: A rotator does so many shifts before its first register, and so many in each stage after it.
+#: Where a stage has more, synthesis merges them into wide multiplexers of twice the size.
+EARLY_SHIFTS = 1
+_SHIFTS_IN_A_STAGE = 4
 
 
 class Stages:
@@ -11,7 +14,8 @@ class Stages:
 
     def __init__(self, lanes: int) -> None:
         # The stages inside a rotator, and its whole delay.
-        self.rotation = max(-(-(lanes - 1).bit_length() // _SHIFTS_IN_A_STAGE), 1)
+        later_shifts = (lanes - 1).bit_length() - EARLY_SHIFTS
+        self.rotation = max(-(-later_shifts // _SHIFTS_IN_A_STAGE), 1)
         rotating = 1 + self.rotation
 
         # The reading pass. It has a column's address, and a clock later its totals.

@@ -16,7 +16,7 @@ from ..folded.rotator import Rotator
 from ..folded.stages import carried, flags, registered
 from ..folded.status import COUNTING, as_errors, counted_ones
 from .schedule import Schedule
-from .stages import Stages
+from .stages import EARLY_SHIFTS, Stages
 from .transposer import Transposer, spread_order
 from .walk import Walk, address_bits
 
@@ -56,7 +56,7 @@ class WordStore(wiring.Component):
         control.report(self.upset)
 
         # Between two mirrors, a rotator turns the other way.
-        rotator = m.submodules.rotator = Rotator(len(self.bits), at.rotation)
+        rotator = m.submodules.rotator = Rotator(len(self.bits), at.rotation, early=EARLY_SHIFTS)
         drive(
             m,
             rotator,
@@ -118,7 +118,7 @@ class Tester(wiring.Component):
         control.report(self.upset)
 
         rotation = walk.rotation([block.shift for block in schedule.reads])
-        rotator = m.submodules.rotator = Rotator(len(self.bits), at.rotation)
+        rotator = m.submodules.rotator = Rotator(len(self.bits), at.rotation, early=EARLY_SHIFTS)
         drive(m, rotator, bits=self.bits, amount=carried(m, "rotation", rotation, 0, 1))
 
         summed = at.rotated + 1
