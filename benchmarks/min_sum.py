@@ -1,8 +1,9 @@
 """Min-sum: its references, `--auto`, the kernel's speed, and the parallel core.
 
-Arguments choose among the parts: references, settings, codes, speed, core, thresholds.
+Arguments choose among the parts: references, settings, codes, gap, speed, core, thresholds.
 """
 
+import math
 import sys
 import time
 import warnings
@@ -23,7 +24,7 @@ from majlogic import (
 
 warnings.simplefilter("ignore", MajlogicWarning)
 
-PARTS = sys.argv[1:] or ["references", "settings", "codes", "speed", "core", "thresholds"]
+PARTS = sys.argv[1:] or ["references", "settings", "codes", "gap", "speed", "core", "thresholds"]
 ETHERNET = public_code("802.3an")
 ETHERNET.name = "802.3an"
 USUAL = DecoderConfig(decoder="min-sum", faults="none", schedule="layered")
@@ -110,6 +111,34 @@ def codes(report):
         report.check(f"`{graph.name}`, {auto[0]['options']}, at {points}", rates, is_no_worse)
 
 
+def decibels_needed(code, config, start):
+    """Return the Eb/N0 at which 1e-3 of the words are lost, between two points 0.1 dB apart."""
+    decibels = start
+    before = None
+    while True:
+        (row,) = ber(code, config, ebn0=decibels, order="same", max_errors=200)
+        if row["fer"] < 1e-3:
+            return decibels - 0.1 * math.log(1e-3 / row["fer"]) / math.log(before / row["fer"])
+        before = row["fer"]
+        decibels = round(decibels + 0.1, 1)
+
+
+def gap(report):
+    for code, starts, guard in [
+        (ETHERNET, (3.6, 3.8), 3.9),
+        ("wifi:648,5/6", (3.9, 4.3), 4.3),
+        ("wimax:576,1/2", (2.1, 3.4), 2.6),
+        ("wifi:648,1/2", (2.0, 3.8), 2.45),
+    ]:
+        own = auto_config(code, decoder="min-sum", schedule="layered", soft_bits=4)
+        min_sum, gdbf = (
+            decibels_needed(code, config, start)
+            for config, start in zip((own, auto_config(code, soft_bits=4)), starts, strict=True)
+        )
+        unit = f"dB, and `gdbf` {gdbf:.2f} dB"
+        report.row(f"`{load_code(code).name}`, FER 1e-3", min_sum, unit, at_most=guard)
+
+
 def speed(report):
     gdbf = DecoderConfig(decoder="gdbf", faults="none", soft_bits=4)
     for code, decibels, iterations, frames, goal in [
@@ -185,6 +214,7 @@ with Report("Min-sum") as report:
             "references": references,
             "settings": settings,
             "codes": codes,
+            "gap": gap,
             "speed": speed,
             "core": core,
             "thresholds": thresholds,

@@ -1,6 +1,6 @@
 """Soft input: the kernel's speed, the default weights, the manual's picture, and what `tune` finds.
 
-Arguments choose among the parts: kernel, rates, scale, min-sum, picture, tune.
+Arguments choose among the parts: kernel, rates, scale, picture, tune.
 """
 
 import sys
@@ -26,9 +26,8 @@ from majlogic import (
 
 warnings.simplefilter("ignore", MajlogicWarning)
 
-PARTS = sys.argv[1:] or ["kernel", "rates", "scale", "min-sum", "picture", "tune"]
+PARTS = sys.argv[1:] or ["kernel", "rates", "scale", "picture", "tune"]
 ETHERNET = public_code("802.3an")
-WIMAX = "wimax:576,1/2"
 ETHERNET.name = "802.3an"
 HARD = DecoderConfig(decoder="gdbf", faults="none")
 SOFT = replace(HARD, soft_bits=4)
@@ -104,21 +103,6 @@ def scale(report):
         )
 
 
-def min_sum(report):
-    """Each point is one of AFF3CT 3.0.2's layered min-sum, with scale 0.5 and 30 iterations."""
-    for name, code, decibels, fer, guard in [
-        ("802.3an", ETHERNET, 3.7, 9e-3, 0.25),
-        ("WiMAX", WIMAX, 2.25, 8e-3, 1.5),
-    ]:
-        rows = ber(code, auto_config(code, soft_bits=4), ebn0="3:0.1:4", max_errors=1000)[::-1]
-        needed = np.interp(
-            np.log(fer), [np.log(row["fer"]) for row in rows], [row["ebn0"] for row in rows]
-        )
-        report.row(
-            f"{name}, 4 bits, FER {fer}: behind min-sum by", needed - decibels, "dB", at_most=guard
-        )
-
-
 def picture(report):
     with tempfile.TemporaryDirectory() as folder:
         for code in (load_code(EXAMPLES / "flash9k.qc"), ETHERNET):
@@ -180,7 +164,6 @@ with Report("Soft input") as report:
             "kernel": kernel,
             "rates": rates,
             "scale": scale,
-            "min-sum": min_sum,
             "picture": picture,
             "tune": tuning,
         }[part](report)

@@ -22,7 +22,7 @@ class _Version(argparse.Action):
 def build_parser() -> argparse.ArgumentParser:
     parser = Parser(
         prog="majlogic",
-        description="Verified bit-flipping LDPC decoders and encoders in Verilog, with "
+        description="Verified LDPC decoders and encoders in Verilog, with "
         "data-dependent gate faults.",
         epilog=examples(
             "generate pg:3 -o core",

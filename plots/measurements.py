@@ -17,7 +17,12 @@ _PLAIN_GDBF = DecoderConfig(decoder="gdbf", momentum=(0,), flip_probability=1, i
 _DECODERS = {
     **{name: DecoderConfig(decoder=name) for name in ("os-maj", "bit-flip", "gallager-b", "gdbf")},
     "plain GDBF, 100 iterations": _PLAIN_GDBF,
+    "min-sum": DecoderConfig(decoder="min-sum"),
 }
+
+
+#: These flip bits, and have no randomness of their own.
+_SHAKEN = ("bit-flip", "gallager-b", "plain GDBF, 100 iterations")
 
 
 def codeword_orders(max_frames: int) -> Figure:
@@ -94,7 +99,7 @@ def faults_help(max_frames: int) -> Figure:
     points = [0, *np.geomspace(1e-4, 0.1, 10)]
     keys = []
     for (label, config), colour, marker in zip(_DECODERS.items(), COLOURS, MARKERS, strict=False):
-        if config.iterative and not config.random_flips:
+        if label in _SHAKEN:
             rows = ber(graph, config, p=0.01, eps=points, max_frames=max_frames, max_errors=200)
             draw_curve(axes, rows, "eps", "fer", color=colour, marker=marker)
             axes.axhline(rows[0]["fer"] or rows[0]["fer_high"], color=colour, linewidth=0.8)

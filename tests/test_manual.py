@@ -44,7 +44,7 @@ def test_each_link_leads_somewhere(page):
 @pytest.mark.parametrize("page", PAGES, ids=by_name)
 def test_each_slow_command_parses(page):
     scripts = [text for kind, text in BLOCK.findall(page.read_text()) if kind == "sh"]
-    script = "\n".join(scripts).replace("\\\n", "").replace("$limit", "1")
+    script = "\n".join(scripts).replace("\\\n", "")
     for command in re.findall(r"^ *majlogic ([a-z]+ .*)$", script, re.MULTILINE):
         words = shlex.split(command, comments=True)
         assert build_parser().parse_args(words).command == words[0]
@@ -90,6 +90,8 @@ def test_the_quick_examples_print_what_the_page_shows(page, cli, capfd):
         if kind == "console":
             for command, shown in EXCHANGE.findall(text):
                 check_output(shown, run_command(command, cli))
+        elif kind == "python" and (file := re.match(r"# (\w+\.py)\n", text)):
+            Path(file[1]).write_text(text)
         elif kind == "python":
             capfd.readouterr()
             exec(text, {})

@@ -2,9 +2,11 @@
 
 import importlib
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 from support import ROOT
@@ -76,6 +78,13 @@ def test_the_examples_run(example, expected):
         [sys.executable, ROOT / "examples" / example], capture_output=True, text=True
     )
     assert result.returncode == 0 and expected in result.stdout, result.stderr
+
+
+@pytest.mark.parametrize(("example", "size"), [("min_sum_faults", 2000), ("thresholds", 1)])
+def test_the_slow_examples_run_on_a_small_scale(example, size, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [example, str(size)])
+    runpy.run_path(ROOT / "examples" / f"{example}.py")
+    assert Path("majlogic-out", f"{example}.png").stat().st_size > 10_000
 
 
 def test_the_qam_example_beats_hard_input():

@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from majlogic import encode, floor, generate, info, plot, read_words
+from majlogic import FlipRule, encode, floor, generate, info, plot, read_words, threshold
+from majlogic.analysis.threshold_file import read_predictions
 from majlogic.cli.parser import build_parser
 from majlogic.codes import load_code
 from majlogic.codes.words import to_text
@@ -30,6 +31,7 @@ SECOND = FIRST.with_name("0.2.0")
 THIRD = FIRST.with_name("0.3.0")
 FOURTH = FIRST.with_name("0.4.0")
 FIFTH = FIRST.with_name("0.5.0")
+SIXTH = FIRST.with_name("0.6.0")
 CHANGES = FaultTable(kind="changes", probabilities=(0, 0.005, 0.002, 0.01), beyond=(0.004, 0.02))
 CORES = {
     "tabled": DecoderConfig(faults=CHANGES, pipeline=1, name="tabled"),
@@ -125,6 +127,47 @@ VOTING_AND_COUNTING_CORES = {
         name="flash",
     ),
 }
+MIN_SUM = {"decoder": "min-sum", "iterations": 3, "message_width": 4, "factor": 0.875, "offset": 1}
+OPEN_CORES = {
+    "flooding": DecoderConfig(
+        **MIN_SUM,
+        schedule="flooding",
+        channel_weight=3,
+        vote_faults="gos",
+        vote_bits="magnitude",
+        name="flooding",
+    ),
+    "layered": DecoderConfig(
+        **MIN_SUM,
+        schedule="layered",
+        faults="none",
+        soft_bits=2,
+        channel_weight=(2, 5),
+        step=0.5,
+        lanes=4,
+        count_errors=True,
+        name="layered",
+    ),
+    "quorum": DecoderConfig(decoder="gallager-b", iterations=5, quorum="2x2,1", name="quorum"),
+}
+
+
+def hesitant(gap, state, noise):
+    return gap == 0 and (state or noise < 3), gap == 0 and not state
+
+
+HESITANT = DecoderConfig(
+    decoder=FlipRule(
+        hesitant,
+        energy=lambda unsatisfied, flipped: 2 * unsatisfied + flipped if unsatisfied else None,
+        states=2,
+        noise=4,
+        iterations=6,
+    ),
+    name="hesitant",
+)
+SHORTENED = load_code("qc:3,6,12", message_bits=29)
+OPEN_CORES["hesitant"] = HESITANT.for_graph(SHORTENED)
 DESIGNS = [
     pytest.param(folder, config, id=name)
     for folder, cores in (
@@ -133,6 +176,7 @@ DESIGNS = [
         (THIRD, LONG_AND_SOFT_CORES),
         (FOURTH, SHORTENED_CORES),
         (FIFTH, VOTING_AND_COUNTING_CORES),
+        (SIXTH, OPEN_CORES),
     )
     for name, config in cores.items()
 ]
@@ -158,7 +202,7 @@ def interface():
 
 
 @pytest.mark.parametrize(
-    "release", [FIRST, SECOND, THIRD, FOURTH, FIFTH], ids=lambda folder: folder.name
+    "release", [FIRST, SECOND, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda folder: folder.name
 )
 def test_names_parameters_and_flags_remain_in_their_order(release):
     today = interface()
@@ -176,7 +220,7 @@ def test_fault_tables():
 @pytest.mark.parametrize(("release", "design"), DESIGNS)
 def test_a_manifest_gives_the_same_core(release, design):
     graph, config = read_manifest(file := release / f"{design.name}.json")
-    code = load_code("qc:3,6,12", message_bits=29) if release == FOURTH else load_code("eg:2")
+    code = SHORTENED if release in (FOURTH, SIXTH) else load_code("eg:2")
     assert (graph.checks, config) == (code.checks, design)
     stored = json.loads(file.read_text())
     today = json.loads(manifest_text(graph, config))
@@ -352,7 +396,21 @@ CAMPAIGNS = {
             ("counted", {}),
         )
     ],
+    SIXTH: [
+        (SHORTENED, OPEN_CORES[name], {"p": 0.04, "max_frames": 2000, **arguments})
+        for name, arguments in (
+            ("flooding", {"eps": 0.05, "vote_eps": 0.02}),
+            ("layered", {}),
+            ("quorum", {"eps": 0.05}),
+            ("hesitant", {"eps": 0.05}),
+        )
+    ],
 }
+RULE_FLOOR = {"p": 0.02, "max_frames": 300}
+THRESHOLDS = [
+    {"degrees": (4, 8), "quorum": "best", "eps": [0, 0.01], "target": 1e-5},
+    {"degrees": (3, 6), "decoder": "min-sum", "p": 0.04, "vote_eps": 0.01},
+]
 VOTES_FLOOR = {"p": 0.05, "eps": 0.05, "vote_eps": 0.25, "max_frames": 200}
 SEEDED = (
     "task",
@@ -435,3 +493,20 @@ def test_results_and_a_counterexample_with_faulty_votes():
     result = replay_golden(file, load_code("eg:2"), VOTING_AND_COUNTING_CORES["votes"])
     assert to_text(result.word) == stored["output"] != stored["codeword"]
     assert any(stored["vote_requests"])
+
+
+def test_a_rules_results_and_floor_are_topped_up_from_its_manifest_alone():
+    shutil.copy(SIXTH / "results.csv", "rates.csv")
+    ber(SIXTH / "hesitant.json", p=0.04, eps=0.05, max_frames=3000, output="rates.csv")
+    assert [(row["decoder_name"], row["frames"]) for row in read_results("rates.csv")][-2:] == [
+        (None, 2000),
+        ("hesitant", 3000),
+    ]
+    shutil.copy(SIXTH / "floor.jsonl", "floor.jsonl")
+    stored = floor(SIXTH / "hesitant.json", p=0.02, max_frames=1, output="floor.jsonl")
+    assert (stored["decoder_name"], stored["frames"]) == ("hesitant", RULE_FLOOR["max_frames"])
+
+
+def test_a_file_of_thresholds_has_todays_rows():
+    fresh = [row for arguments in THRESHOLDS for row in threshold(**arguments)]
+    assert read_predictions(SIXTH / "thresholds.csv") == [pytest.approx(row) for row in fresh]

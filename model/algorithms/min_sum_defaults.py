@@ -21,6 +21,10 @@ _STEPS = {0.62: (0.6, 0.35, 0.2), 0.78: (0.5, 0.3, 0.16), 1: (0.4, 0.25, 0.125)}
 _FACTORS = {5.5: 0.875, 7: 0.75, 8.5: 0.625, float("inf"): 0.5}
 
 
+#: With hard input, longer checks do better with a lower factor than with an offset.
+_LONG_CHECK = 30
+
+
 def level_weights(mean: float, soft_bits: int) -> tuple[int, ...]:
     """Return weights in proportion to the middle of each level. None of them is 0."""
     levels = 2 ** (soft_bits - 1)
@@ -44,6 +48,8 @@ def usual_settings(given: MinSum, of_variables: float, of_checks: float) -> dict
     offset = round(fmean(weights) / _MEAN_WEIGHT)
     if not offset:  # the weights are too light for one, so the factor stands in
         factor = max(factor - 0.125, 0.5)
+    elif given.soft_bits == 1 and of_checks >= _LONG_CHECK:
+        factor, offset = max(factor - 0.25, 0.375), 0
     # One of the two, given alone, asks for plain normalized or offset min-sum.
     if given.factor is not None or given.offset is not None:
         factor, offset = 1.0, 0

@@ -4,6 +4,10 @@ It counts the share of the patterns of each error weight that fail. Light weight
 whole. The rest of the budget goes to samples, in rounds that are each planned from those before.
 """
 
+# No estimate here extrapolates from heavy words to light ones, as splitting would. The failures of
+# heavy words do not lead to those of light ones, which end in small trapping sets. So such an
+# estimate can be a hundred times too low.
+
 import logging
 import math
 import time

@@ -1,5 +1,12 @@
 """Deciding whether a netlist corrects every pattern of T errors. docs/guarantees.md states the
 claim in full.
+
+Only the `occupied` flags start at 0. Under GOS the stored syndrome starts as that of the stored
+word, which may be any word. All other registers may hold anything.
+
+If a question is hard as a whole and has many patterns, each output bit is proved by a solver of its
+own, and becomes a lemma. No proof is empty: a run with exactly T errors and C requests must meet
+the same constraints, and deliver a word.
 """
 
 import logging

@@ -125,7 +125,7 @@ def test_the_vote_gates_of_an_edge_lie_side_by_side(bits, hit):
     [
         ("wifi:648,1/2", {"soft_bits": 4}, (6, 1, 1, (1, 3, 5, 7, 9, 11, 13, 15), 0.2)),
         ("wifi:648,5/6", {"soft_bits": 2}, (6, 0.875, 1, (4, 12), 0.4)),
-        ("qc:8,72,128,5", {}, (6, 0.875, 1, 8, None)),
+        ("qc:8,72,128,5", {}, (6, 0.625, 0, 8, None)),
         ("pg:3", {}, (6, 0.5, 1, 8, None)),
         ("tanner155", {"message_width": 4}, (4, 0.875, 0, 2, None)),
         ("tanner155", {"channel_weight": 3, "offset": 1}, (4, 1, 1, 3, None)),
