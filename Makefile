@@ -29,7 +29,7 @@ test: setup
 	$(BIN)/pytest -n auto --dist worksteal $(PYTEST_ARGS)
 
 test-grids: setup
-	$(BIN)/pytest -n auto --full-grids -m grid $(PYTEST_ARGS)
+	$(BIN)/pytest -n auto --full-grids -m 'grid or hypothesis' $(PYTEST_ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -63,7 +63,7 @@ def side_by_side(report, name):
             "the same",
             core["fmax_mhz"],
             "MHz",
-            at_least=least_clock * is_ours,
+            at_least=least_clock if is_ours else None,
             goal=100 if has_goals else None,
         )
         report.row(

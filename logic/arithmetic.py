@@ -193,11 +193,13 @@ class Arithmetic(Generic[Plane]):
         def of(literal: int) -> Plane:
             return self.invert(planes[literal >> 1]) if literal & 1 else planes[literal >> 1]
 
+        digit_names = {output: f"{name}_bit{i}" for i, output in enumerate(circuit.outputs)}
         for node in circuit.nodes:
             choice = index[node.input]
             if node.cost and node.high == node.low ^ 1:
                 plane = choice ^ of(node.low)
             else:
                 plane = self.select(choice, of(node.high), of(node.low))
-            planes.append(self.keep(f"{name}_step", plane) if node.cost else plane)
+            own_name = digit_names.get(2 * len(planes), f"{name}_step")
+            planes.append(self.keep(own_name, plane) if node.cost else plane)
         return [self.keep(f"{name}_bit{i}", of(output)) for i, output in enumerate(circuit.outputs)]

@@ -281,16 +281,22 @@ def _swept_axis(rows: list[Row], group: Group | None) -> Axis:
         axis = AXES[swept] if longest(swept) > 1 else axis
     if longest(axis.name) == 1:
         option = max(OTHER_OPTIONS, key=lambda other: longest(other.name))
-        axis = option if longest(option.name) > 1 else axis
+        # Designs that are merely compared at one point stay where they are.
+        if longest(option.name) > 1 and (group or not _lone_rows(rows, option)):
+            axis = option
     if group is None:
         _refuse_other_sweeps(rows, axis)
     return axis
 
 
+def _lone_rows(rows: list[Row], axis: Axis) -> list[Row]:
+    """Return those that are single points on this axis."""
+    return [row for curve in _by_identity(rows, axis) if curve.points == 1 for row in curve.rows]
+
+
 def _refuse_other_sweeps(rows: list[Row], axis: Axis) -> None:
     """Refuse if the rows that are single points on this axis form a curve on another."""
-    curves = _by_identity(rows, axis)
-    lone = [row for curve in curves if curve.points == 1 for row in curve.rows]
+    lone = _lone_rows(rows, axis)
     if len(lone) == len(rows):
         return
     for name in ("p", *_SWEPT_AT_ONE_P):

@@ -59,6 +59,8 @@ def pytest_runtest_setup(item):
 
 def pytest_configure(config):
     """A cache that is empty at the start of a run, and shared by its workers."""
+    if config.getoption("full_grids"):
+        os.environ["MAJLOGIC_FULL_GRIDS"] = "1"
     if "PYTEST_XDIST_WORKER" not in os.environ:
         # Only Yosys and nextpnr, which take minutes to compile, are kept from run to run.
         os.environ.setdefault("YOWASP_CACHE_DIR", str(cache_directory("yowasp")))

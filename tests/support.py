@@ -3,6 +3,7 @@
 import inspect
 import io
 import itertools
+import os
 import shutil
 from pathlib import Path
 from random import Random
@@ -35,6 +36,11 @@ VOTE_FAULTS = st.sampled_from(["none", "gos", "gos", "von-neumann"])
 SCHEDULES = st.sampled_from(["flooding", "layered"])
 
 ICARUS = pytest.param("icarus", marks=pytest.mark.icarus)
+
+
+def examples(quick):
+    """How many a slow property test draws. `make test-grids` runs it with more."""
+    return quick * (5 if os.environ.get("MAJLOGIC_FULL_GRIDS") else 1)
 
 
 def lines(rows):

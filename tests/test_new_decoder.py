@@ -33,7 +33,7 @@ def test_it_works_in_each_command_with_an_option_of_its_own():
     ]
     output = subprocess.check_output(
         [sys.executable, "-c", SCRIPT, json.dumps([line.split() + DESIGN for line in commands])],
-        env=os.environ | {"PYTHONPATH": path},
+        env=os.environ | {"PYTHONPATH": path, "NUMBA_OPT": "0"},  # a copy compiles its own kernel
     )
     *decoded, (usual,), (never,), files, verified = map(json.loads, output.splitlines())
     outcomes = [(run["words"][0]["iterations"], run["words"][0]["satisfied"]) for run in decoded]

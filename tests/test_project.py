@@ -6,8 +6,8 @@ import runpy
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
 
+import matplotlib
 import pytest
 from support import ROOT
 
@@ -64,30 +64,43 @@ def test_every_source_folder_is_packaged():
 @pytest.mark.parametrize(
     ("example", "expected"),
     [
-        ("amaranth_design.py", "2 upsets leave 0 wrong bits"),
-        ("burst_errors.py", "burst of 12 bits"),
-        ("memory_lifetime.py", "wrote majlogic-out/memory.png"),
-        ("paper_figure.py", "wrote majlogic-out/column.pdf"),
-        ("sweep_and_plot.py", "wrote majlogic-out/sweep.png"),
         pytest.param("scrubbed_ram.py", "8 of 8 tests passed", marks=pytest.mark.icarus),
         pytest.param("own_cocotb_test.py", "1 of 1 tests passed", marks=pytest.mark.icarus),
     ],
 )
-def test_the_examples_run(example, expected):
+@pytest.mark.grid(quick=["own_cocotb_test.py-1 of 1 tests passed"])
+def test_the_examples_with_a_simulator_run(example, expected):
     result = subprocess.run(
         [sys.executable, ROOT / "examples" / example], capture_output=True, text=True
     )
     assert result.returncode == 0 and expected in result.stdout, result.stderr
 
 
-@pytest.mark.parametrize(("example", "size"), [("min_sum_faults", 2000), ("thresholds", 1)])
-def test_the_slow_examples_run_on_a_small_scale(example, size, monkeypatch):
-    monkeypatch.setattr(sys, "argv", [example, str(size)])
-    runpy.run_path(ROOT / "examples" / f"{example}.py")
-    assert Path("majlogic-out", f"{example}.png").stat().st_size > 10_000
+def output_of(command, monkeypatch, capsys):
+    name, *arguments = command.split()
+    monkeypatch.setattr(sys, "argv", [name, *arguments])
+    with matplotlib.rc_context():
+        runpy.run_path(ROOT / "examples" / name, run_name="__main__")
+    return capsys.readouterr().out
 
 
-def test_the_qam_example_beats_hard_input():
-    output = subprocess.check_output([sys.executable, ROOT / "examples" / "qam16.py"], text=True)
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("amaranth_design.py", "2 upsets leave 0 wrong bits"),
+        ("burst_errors.py", "burst of 12 bits"),
+        ("memory_lifetime.py", "wrote majlogic-out/memory.png"),
+        ("paper_figure.py", "wrote majlogic-out/column.pdf"),
+        ("sweep_and_plot.py", "wrote majlogic-out/sweep.png"),
+        ("min_sum_faults.py 512", "wrote majlogic-out/min_sum_faults.png"),
+        ("thresholds.py 1", "wrote majlogic-out/thresholds.png"),
+    ],
+)
+def test_the_examples_run(command, expected, monkeypatch, capsys):
+    assert expected in output_of(command, monkeypatch, capsys)
+
+
+def test_the_qam_example_beats_hard_input(monkeypatch, capsys):
+    output = output_of("qam16.py", monkeypatch, capsys)
     hard, soft = map(int, re.findall(r": (\d+) of", output))
     assert hard > 4 * (soft + 2)

@@ -11,7 +11,17 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import CODEC, ODD_GRAPH, ROOT, VOTE_FAULTS, configs, gos_table, graphs, random_states
+from support import (
+    CODEC,
+    ODD_GRAPH,
+    ROOT,
+    VOTE_FAULTS,
+    configs,
+    examples,
+    gos_table,
+    graphs,
+    random_states,
+)
 
 from majlogic.codes import InputError, TannerGraph, convert
 from majlogic.codes.words import to_int
@@ -131,7 +141,7 @@ def agrees_in_amaranth(graph, config, words):
     return found == [[to_int(r.word), *(getattr(r, name) for name in fields)] for r in expected]
 
 
-@settings(max_examples=120)
+@settings(max_examples=examples(50))
 @given(
     graphs(),
     configs(

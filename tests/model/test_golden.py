@@ -9,7 +9,6 @@ from support import ODD_GRAPH, PLAIN_GDBF, error_patterns, graphs
 from majlogic.codes import InputError, TannerGraph, load_code
 from majlogic.fault_injection import FaultTable
 from majlogic.hdl import DecoderConfig
-from majlogic.model.traits import DECODERS
 from majlogic.sim import GoldenDecoder, decode
 
 PAIR = TannerGraph(2, [[0, 1]])
@@ -152,12 +151,8 @@ def test_one_iteration_of_gallager_b_is_os_maj(graph):
 
 
 def test_defaults_follow_the_decoder_and_equal_settings_are_equal():
-    assert [replace(DecoderConfig(), decoder=name).iterations for name in DECODERS] == [
-        20,
-        20,
-        100,
-        300,
-    ]
+    limits = {"os-maj": 20, "bit-flip": 20, "gallager-b": 100, "gdbf": 300, "min-sum": 20}
+    assert {name: replace(DecoderConfig(), decoder=name).iterations for name in limits} == limits
     assert replace(DecoderConfig(iterations=20), decoder="gdbf").iterations == 20
     assert DecoderConfig(decoder="gdbf", flip_probability=0.9).flip_probability == 29 / 32
     assert len({DecoderConfig(decoder="gdbf", momentum=none) for none in (0, "0", [], (0, 0))}) == 1

@@ -46,10 +46,12 @@ SETTINGS = RunSettings(
         ),
     ],
 )
-@pytest.mark.grid(quick=["code1-options1-verilator"])
-def test_the_counters_match_the_golden_model_under_cocotb(code, options, simulator):
-    result = verify(code, DecoderConfig(**options), simulator=simulator, emulated=True, frames=300)
-    assert (result["first_mismatch"], result["frames"]) == (None, 300)
+@pytest.mark.grid(quick=["code2-options2-icarus"])
+def test_the_counters_match_the_golden_model_under_cocotb(code, options, simulator, full_grids):
+    frames = 300 if full_grids else 30
+    config = DecoderConfig(**options)
+    result = verify(code, config, simulator=simulator, emulated=True, frames=frames)
+    assert (result["first_mismatch"], result["frames"]) == (None, frames)
 
 
 @given(

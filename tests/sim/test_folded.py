@@ -14,7 +14,7 @@ import pytest
 from folded_bench import FOLDING, check_decoder, check_unit, folded
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support import ICARUS, altered_copy, soft_configs
+from support import ICARUS, altered_copy, examples, soft_configs
 
 import majlogic
 from majlogic import (
@@ -40,7 +40,7 @@ FOR_FLASH = {"count_errors": True, "blank": "erased", "iterations_per_word": Tru
 @pytest.mark.parametrize(
     "stalled", [False, True], ids=["in its clocks", "however long it is stalled"]
 )
-@settings(max_examples=12)
+@settings(max_examples=examples(8))
 @given(folded(FOLDING | soft_configs(["gdbf"])))
 def test_any_folded_decoder_gives_the_golden_models_words(stalled, design):
     check_decoder(*design, stalled)
@@ -155,7 +155,7 @@ def test_verify_checks_the_clock_model():
 @pytest.mark.parametrize(
     ("stages", "number"), [("LOOKUP", 2), ("EXTRA_ROTATION", 0), ("RANKING", 1)]
 )
-@pytest.mark.grid(quick=["LOOKUP-2"])
+@pytest.mark.grid(quick=[])
 def test_one_number_adds_a_register_stage(stages, number):
     path = altered_copy(
         "longer",
@@ -210,7 +210,7 @@ def test_faults_have_their_rate_on_each_edge_and_give_the_closed_form(faults):
 @pytest.mark.icarus
 @pytest.mark.filterwarnings("ignore:.*stay behavioural")
 @pytest.mark.parametrize("target", ["ice40", "ecp5", "xilinx"])
-@pytest.mark.grid(quick=["ice40"])
+@pytest.mark.grid(quick=[])
 def test_a_netlist_with_block_rams_passes(target):
     """Yosys's iCE40 flow corrupts the initial contents of a RAM that holds this code's shifts."""
     config = DecoderConfig(

@@ -9,7 +9,7 @@ import pytest
 from folded_bench import check_decoder, folded
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import configs, quasi_cyclic_graphs, soft_configs
+from support import configs, examples, quasi_cyclic_graphs, soft_configs
 
 from majlogic import DecoderConfig, generate, load_code, verify
 from majlogic.codes.circulants import shifts_by_column
@@ -34,7 +34,7 @@ CROWDED = quasi_cyclic_graphs(shifts=1, largest=6).filter(has_single_shifts)
 @pytest.mark.parametrize(
     "stalled", [False, True], ids=["in its clocks", "however long it is stalled"]
 )
-@settings(max_examples=10)
+@settings(max_examples=examples(6))
 @given(
     folded(configs(**LAYERED) | soft_configs(**LAYERED), CROWDED).filter(
         lambda design: has_single_shifts(design[0])
@@ -132,7 +132,9 @@ endmodule
         ("min-sum", "total_store message_store checks updater word_store unloader"),
         ("gdbf", "received_store word_store history flipper column_list error_counter"),
     ],
+    ids=["min-sum", "gdbf"],
 )
+@pytest.mark.grid(quick=["min-sum"])
 def test_one_wrapper_replaces_every_ram(decoder, parts):
     config = replace(SMALL, decoder=decoder, lanes=4, encoder=True, count_errors=True, name="top")
     files = generate("qc:3,6,12", config, output=".")

@@ -99,7 +99,7 @@ def test_the_grid_passes_on_icarus(design):
 
 
 @pytest.mark.parametrize("decoder", ["os-maj", "bit-flip", "gallager-b", "gdbf"])
-@pytest.mark.grid(quick=["gdbf"])
+@pytest.mark.grid(quick=["bit-flip"])
 def test_real_files_pass_on_verilator(cli, matrices, decoder):
     file = (
         "lcrypto_tanner.qc" if decoder in ("os-maj", "gallager-b") else "aff3ct_CCSDS_64_128.alist"
@@ -120,6 +120,7 @@ def test_real_files_pass_on_verilator(cli, matrices, decoder):
 
 
 @pytest.mark.parametrize("simulator", ["verilator", ICARUS])
+@pytest.mark.grid(quick=["icarus"])
 def test_junit_waves_and_the_build_cache(cli, simulator, monkeypatch):
     monkeypatch.setenv("COCOTB_TEST_FILTER", "nothing")
     words = [
@@ -279,11 +280,14 @@ def test_faults_planted_in_the_generator_are_caught(options, file, right, wrong)
     assert not verify(code, config, simulator="icarus", frames=120, rtl="planted.v")["passed"]
 
 
+@pytest.mark.icarus
 def test_a_fault_in_the_encoders_file_is_found_there_and_in_the_chain():
     config = DecoderConfig(**CODEC, faults="none", interface="bare")
     files = generate("pg:1", config, output=".")
     Path(files["encoder"]).write_text(Path(files["encoder"]).read_text().replace("= ^ ", "= ~^ "))
-    result = verify("pg:1", config, rtl=files["verilog"], frames=80, output="out")
+    result = verify(
+        "pg:1", config, rtl=files["verilog"], simulator="icarus", frames=80, output="out"
+    )
     assert [(row["name"], row["mismatches"] > 0) for row in result["scenarios"]] == [
         ("decoder_words", False),
         ("encoder_words", True),

@@ -9,7 +9,7 @@ import pytest
 from amaranth.sim import Simulator
 from hypothesis import given, settings
 from scipy.stats import norm, poisson
-from support import ODD_GRAPH, ROOT, SCHEDULES, graphs, soft_configs, traced_noise
+from support import ODD_GRAPH, ROOT, SCHEDULES, examples, graphs, soft_configs, traced_noise
 
 from majlogic import (
     Decoder,
@@ -61,7 +61,7 @@ def test_one_iteration_by_hand():
         )
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(14))
 @given(graphs(), soft_configs())
 def test_the_parallel_core_matches_the_golden_model(graph, config):
     config = config.for_graph(graph)
@@ -91,7 +91,7 @@ def test_the_parallel_core_matches_the_golden_model(graph, config):
     assert found == [(to_int(result.word), result.iterations) for result in expected]
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(14))
 @given(graphs(), soft_configs(schedule=SCHEDULES))
 def test_the_kernel_matches_the_golden_model(graph, config):
     config = config.for_graph(graph)

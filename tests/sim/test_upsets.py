@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,8 @@ WORDS = 7
 CORES = {
     "decoder": Unit(SHORTENED, SOFT.for_graph(SHORTENED)),
     "stream": Unit(SHORTENED, DecoderConfig(**GDBF, **FLAGS, lanes=12, packets="stream")),
-    "layered": Unit(SHORTENED, LAYERED.for_graph(SHORTENED)),
+    "layered": Unit(SHORTENED, replace(LAYERED, packets="stream").for_graph(SHORTENED)),
+    "layered words": Unit(SHORTENED, replace(LAYERED, lanes=12, soft_bits=2).for_graph(SHORTENED)),
     "encoder": Unit(
         SHORTENED, DecoderConfig(lanes=6, encoder=True, packets="stream"), True, decodes=False
     ),
@@ -90,7 +92,7 @@ def upset_each_register(unit, times):
 
 
 @pytest.mark.parametrize("core", CORES)
-@pytest.mark.grid(quick=["stream", "layered"])
+@pytest.mark.grid(quick=["layered"])
 def test_no_later_word_is_harmed(core, full_grids):
     *problems, runs = upset_each_register(CORES[core], times=20 if full_grids else 1)
     assert problems == [] and int(runs.split()[0]) > 500
