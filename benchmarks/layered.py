@@ -8,7 +8,7 @@ import warnings
 
 from report import ROUTED, Report
 
-from majlogic import MajlogicWarning, auto_config, ber, load_code, synthesize, verify
+from majlogic import DecoderConfig, MajlogicWarning, auto_config, ber, load_code, synthesize, verify
 from majlogic.hdl.timing import Work
 from majlogic.hdl.units import Unit
 
@@ -22,6 +22,7 @@ CORES = {
     "long27": ("wifi:1944,5/6", {"lanes": 27, "soft_bits": 4}, {"ebn0": 4}, 8000, 85),
     "sector": (SECTOR, {"lanes": 32, "deliver": "message"}, {"p": 0.006}, 9000, 80),
 }
+ANY_WIFI = DecoderConfig(decoder="min-sum", faults="none", soft_bits=4, lanes=27, iterations=4)
 PARTS = sys.argv[1:] or ["wifi", *CORES]
 
 
@@ -29,7 +30,7 @@ def all_wifi_codes(report):
     for length in (648, 1296, 1944):
         for rate in ("1/2", "2/3", "3/4", "5/6"):
             graph = load_code(f"wifi:{length},{rate}")
-            config = auto_config(graph, decoder="min-sum", soft_bits=4, lanes=27, iterations=4)
+            config = ANY_WIFI.for_graph(graph)
             result = verify(graph, config, frames=24)
             timing = Unit(graph, config).timing
             text = f"{result['frames']} words; {timing.rate_text()}"

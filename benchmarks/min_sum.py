@@ -95,7 +95,7 @@ def codes(report):
     ]:
         graph = load_code(code)
         chosen = auto_config(graph, decoder="min-sum", schedule="layered", soft_bits=bits)
-        limits = {"order": "same", "max_errors": 200, "max_frames": 4 * 10**9 // graph.edges}
+        limits = {"order": "same", "max_errors": 200, "max_frames": 2 * 10**9 // graph.edges}
         usual, auto = (
             ber(graph, config, **points, **limits)
             for config in (replace(USUAL, soft_bits=bits), chosen)

@@ -85,7 +85,7 @@ def verified(report):
 
 def proved(report):
     start = time.monotonic()
-    result = prove("tanner155", replace(shipped("two_bit"), iterations=4))
+    result = prove("tanner155", replace(shipped("two_bit"), iterations=4), timeout=300)
     text = f"{result['errors']} errors, in {time.monotonic() - start:.0f} s"
     report.check("`prove` of the two-bit rule, 4 iterations", text, result["errors"] == 3)
 

@@ -192,7 +192,7 @@ def test_auto_names_min_sum_only_where_gdbf_is_weak(cli):
     def advises(code):
         return "--decoder min-sum" in cli("decode", code, "none.txt", "--auto").err
 
-    assert advises("tanner155") and not advises("pg:3")
+    assert advises("qc:3,6,48") and not advises("pg:4")
 
 
 @pytest.mark.filterwarnings("ignore::majlogic.MajlogicWarning")

@@ -24,6 +24,8 @@ _LONGEST_MOMENTUM = 8
 #: From this mean degree and this rate on, gdbf comes near min-sum.
 _GOOD_DEGREE = 4
 _GOOD_RATE = 0.6
+#: On a shorter code, such as Tanner's, its many iterations make up for both.
+_SHORT_CODE = 256
 
 
 class Challengers(base.Challengers[Gdbf]):
@@ -38,11 +40,12 @@ class Challengers(base.Challengers[Gdbf]):
 
     @staticmethod
     def advice(graph: TannerGraph) -> Part:
-        if graph.edges / graph.n >= _GOOD_DEGREE and graph.k / graph.n >= _GOOD_RATE:
+        suits = graph.edges / graph.n >= _GOOD_DEGREE and graph.k / graph.n >= _GOOD_RATE
+        if suits or graph.n < _SHORT_CODE:
             return ""
         return (
             "gdbf is weak at low rates and low degrees, as this code has. ",
-            (Option("decoder", "min-sum"), " corrects much more, in a larger core"),
+            (Option("decoder", "min-sum"), " usually corrects more there"),
         )
 
     def first_p(self) -> float:
