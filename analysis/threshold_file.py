@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from pathlib import Path
 from typing import cast
 
@@ -23,9 +24,12 @@ _BYTES_TO_KNOW_IT = 4096
 
 
 def is_threshold_file(data: bytes) -> bool:
-    head = decode_text(data[:_BYTES_TO_KNOW_IT])
-    cells = (line.lstrip(' "') for line in head.split("\n"))
-    return any(cell.startswith(FORMAT_PREFIX) for cell in cells)
+    return any(map(_is_header, decode_text(data[:_BYTES_TO_KNOW_IT]).split("\n")))
+
+
+def _is_header(line: str) -> bool:
+    names = {cell.strip(' "').lower() for cell in re.split(f"[{_DELIMITERS}]", line)}
+    return names >= {"format", "threshold", "floor"}
 
 
 def check_output(path: PathLike) -> None:
@@ -62,17 +66,17 @@ def _cell(value: object) -> str:
 def read_predictions(path: PathLike) -> list[Prediction]:
     """Return a file's rows, also after a spreadsheet has saved it in its own way."""
     lines = decode_text(read_bytes(path)).replace("\ufeff", "").split("\n")
-    start = next((i for i, line in enumerate(lines) if line.lstrip(' "').startswith("format")), 0)
+    start = next((i for i, line in enumerate(lines) if _is_header(line)), 0)
     delimiter = max(_DELIMITERS, key=lines[start].count)
     reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
     rows = []
     try:
-        header = [name.strip() for name in next(reader)]
+        header = [name.strip().lower() for name in next(reader)]
         if lacking := [key for key in ("format", *KEYS) if key not in header]:
             raise InputError(f"the column {lacking[0]} is missing")
         for cells in reader:
-            is_row = any(map(str.strip, cells)) and not cells[0].lstrip().startswith("#")
-            if is_row and [cell.strip() for cell in cells] != header:
+            is_row = any(map(str.strip, cells)) and not cells[0].lstrip().startswith("# ")
+            if is_row and [cell.strip().lower() for cell in cells] != header:
                 rows.append(_parse(header, [cell.strip() for cell in cells]))
     except (InputError, csv.Error) as error:
         cure = "" if "upgrade" in str(error) else "; restore it, or run `threshold` into a new file"

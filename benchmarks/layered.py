@@ -17,10 +17,10 @@ warnings.simplefilter("ignore", MajlogicWarning)
 SECTOR = load_code("qc:5,48,192,5", message_bits=8192)
 # The code, its options, the channel, and the guards for min-sum's LUTs and clock.
 CORES = {
-    "short9": ("wifi:648,1/2", {"lanes": 9, "soft_bits": 4}, {"ebn0": 3}, 4000, 90),
-    "short27": ("wifi:648,1/2", {"lanes": 27, "soft_bits": 4}, {"ebn0": 3}, 7000, 90),
-    "long27": ("wifi:1944,5/6", {"lanes": 27, "soft_bits": 4}, {"ebn0": 4}, 8000, 85),
-    "sector": (SECTOR, {"lanes": 32, "deliver": "message"}, {"p": 0.006}, 9000, 80),
+    "short9": ("wifi:648,1/2", {"lanes": 9, "soft_bits": 4}, {"ebn0": 3}, 2900, 115),
+    "short27": ("wifi:648,1/2", {"lanes": 27, "soft_bits": 4}, {"ebn0": 3}, 6000, 105),
+    "long27": ("wifi:1944,5/6", {"lanes": 27, "soft_bits": 4}, {"ebn0": 4}, 6700, 90),
+    "sector": (SECTOR, {"lanes": 32, "deliver": "message"}, {"p": 0.006}, 7400, 94),
 }
 ANY_WIFI = DecoderConfig(decoder="min-sum", faults="none", soft_bits=4, lanes=27, iterations=4)
 PARTS = sys.argv[1:] or ["wifi", *CORES]

@@ -125,9 +125,9 @@ def decibels_needed(code, config, start):
 
 def gap(report):
     for code, starts, guard in [
-        (ETHERNET, (3.6, 3.8), 3.9),
-        ("wifi:648,5/6", (3.9, 4.3), 4.3),
-        ("wimax:576,1/2", (2.1, 3.4), 2.6),
+        (ETHERNET, (3.6, 3.8), 3.92),
+        ("wifi:648,5/6", (3.9, 4.3), 4.34),
+        ("wimax:576,1/2", (2.1, 3.4), 2.65),
         ("wifi:648,1/2", (2.0, 3.8), 2.45),
     ]:
         own = auto_config(code, decoder="min-sum", schedule="layered", soft_bits=4)

@@ -15,6 +15,8 @@ CHANNELS = ("p", "ebn0")
 RATES = ("ber", "fer")
 
 _DELIMITERS = ",;\t"
+#: A comment, a fence, or Excel's hint. Its errors, such as #DIV/0! and #N/A, are none.
+_ASIDE = re.compile(r'\s*"?(#(?![A-Z/0]+[!?]|N/A)|```|sep=.$)')
 _WANTED = "it needs a column p or ebn0, a column fer or ber, and may have one called label"
 
 
@@ -73,7 +75,7 @@ def _curves(text: str, usual_label: str) -> dict[str, list[dict[str, float]]]:
             continue  # as a table leaves a point that was not measured
         if not point.keys() & CHANNELS:
             raise InputError(f"line {number} has a rate, and no p or ebn0; give it one")
-        label = row.get("label") or usual_label
+        label = " ".join(row.get("label", "").split()) or usual_label
         points = curves.setdefault(label, [])
         place = [point.get(name) for name in CHANNELS]
         if any(place == [other.get(name) for name in CHANNELS] for other in points):
@@ -89,10 +91,9 @@ def _curves(text: str, usual_label: str) -> dict[str, list[dict[str, float]]]:
 
 def _table(text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """Return the names of the columns, and each row's line number and cells."""
-    lines = text.replace("\ufeff", "").splitlines()
-    is_aside = re.compile(r'\s*"?(#|sep=.$)')  # a comment, or Excel's hint
-    lines = ["" if is_aside.match(line) else line for line in lines]
-    first = next((line for line in lines if line.strip(_DELIMITERS + " ")), "")
+    lines = text.replace("\ufeff", "").splitlines(keepends=True)
+    lines = ["" if _ASIDE.match(line) else line for line in lines]
+    first = next((line.strip("\n") for line in lines if line.strip(_DELIMITERS + " \n")), "")
     delimiter = max(_DELIMITERS, key=first.count)
     if delimiter not in first:
         delimiter = " "

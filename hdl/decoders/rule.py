@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...logic.counting import Planes
 from ...logic.minimize import minimize
 from ...logic.planes import merge, named, pick
-from ...logic.ranking import Numbers, highest_at_once, highest_of_groups
+from ...logic.ranking import Numbers, highest_of_groups
 from ...model.algorithms.rule import OwnRule
 from ...model.rules.digits import RuleDigits
 from ..parallel.datapath import Datapath
@@ -18,8 +18,6 @@ from ..rule import Group
 #: The digits of each input, for the variables of one group.
 Inputs = dict[str, Sequence[Value]]
 
-# Up to so many energies, the highest is found in one round.
-_FEW_ENERGIES = 16
 # A table that needs more gates than this for each variable has no pattern that logic could use.
 _MOST_GATES = 20_000
 
@@ -89,12 +87,10 @@ def _gaps(
         table = digits.energy(len(group.disagreeing), own)
         energies.append(Numbers(_look_up(m, group, "energy", *table, digits.energy_bits), values))
 
-    # Both searches give at least 1, so a bit without an energy is never the highest.
-    if len(values) <= _FEW_ENERGIES:
-        highest = highest_at_once(m, "highest_energy", energies)
-    else:
-        found = highest_of_groups(m, "highest_or_none", energies)
-        highest = named(m, "highest_energy", Cat(found[0] | ~found.any(), found[1:]))
+    # A digit at a time is slower than gdbf's search in one round, but an eighth smaller.
+    found = highest_of_groups(m, "highest_or_none", energies)
+    # It is at least 1, so a bit without an energy is never the highest.
+    highest = named(m, "highest_energy", Cat(found[0] | ~found.any(), found[1:]))
 
     for group, energy in zip(groups, energies, strict=True):
         planes = Planes(m, group.width)

@@ -78,7 +78,9 @@ def test_mean_iterations_have_a_linear_scale():
     assert list(curves.values()) == [[[row["p"], row["mean_iterations"]] for row in rows]]
 
 
-@pytest.mark.parametrize("retyping", ["crlf", "bom", "utf-16", "tabs", "semicolons", "blank lines"])
+@pytest.mark.parametrize(
+    "retyping", ["crlf", "bom", "utf-16", "tabs", "semicolons", "blank lines", "fenced"]
+)
 def test_a_baseline_is_drawn_however_it_was_saved(retyping):
     Path("paper.csv").write_bytes(RETYPINGS[retyping]("p FER label\n0.03 2e-3 BP\n0.01 1e-5 BP\n"))
     ax, curves = drawn(ber("tanner155", GDBF, p=[0.01, 0.03], **QUICK), baseline="paper.csv")
@@ -91,6 +93,7 @@ def test_a_baseline_is_drawn_however_it_was_saved(retyping):
         ("", "empty"),
         ("snr,fer\n1,0.1\n", "p or ebn0"),
         ("p,fer\n0.1,2\n", "line 2: fer must be a probability"),
+        ("p,fer\n#DIV/0!,0.1\n0.1,0.2\n", "line 2: p must be"),
         ("p,fer\n0,1,0,5\n", "more cells"),
         ("p,fer\n0.1,0.1\n0.1,0.2\n", "second point"),
     ],
