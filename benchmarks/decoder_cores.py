@@ -1,6 +1,6 @@
 """Area and clock of each decoder's whole core without faults, and gdbf in the emulator.
 
-Arguments choose among the parts: tanner155 or one decoder's name, and emulator.
+Arguments choose among the parts: tanner155, emulator.
 """
 
 import sys
@@ -19,13 +19,10 @@ CORES = {
     "`gallager-b`": ({"decoder": "gallager-b"}, (1530, 1900), (90, 100)),
     "plain GDBF": (PLAIN_GDBF, (1700, 1700), (64, 70)),
     "`gdbf`": ({"decoder": "gdbf"}, (4500, 4500), (50, 50)),
-    "`min-sum`": ({"decoder": "min-sum", "message_width": 4}, (20_000, None), (30, None)),
 }
 
 with Report("Decoders: cores") as report, tempfile.TemporaryDirectory() as folder:
-    for name, (options, luts, mhz) in CORES.items():
-        if not {"tanner155", name.strip("`")} & set(PARTS):
-            continue
+    for name, (options, luts, mhz) in CORES.items() if "tanner155" in PARTS else ():
         config = DecoderConfig(faults="none", **options)
         mapped = synthesize("tanner155", config)
         routed = synthesize("tanner155", config, **ROUTED)

@@ -1,10 +1,8 @@
 """Frame error rates of the decoders: against a separate simulator in C, and side by side.
 
 dv3 and dv4 are the public (3,6)- and (4,8)-regular codes of length 1,296 that `report.py` names.
-Arguments choose among the parts: references, and the names in SIDE_BY_SIDE.
 """
 
-import sys
 import warnings
 
 from report import PLAIN_GDBF, Report, public_code
@@ -18,7 +16,7 @@ GALLAGER = {"decoder": "gallager-b"}
 GDBF = {"decoder": "gdbf"}
 SAVIN = {**GDBF, "channel_weight": 1, "momentum": (2, 2, 2, 1)}
 CODES = {"tanner155": load_code("tanner155")} | {
-    name: public_code(name) for name in ("dv3", "dv4", "802.11n", "WiMAX")
+    name: public_code(name) for name in ("dv3", "dv4", "802.11n", "WiMAX", "MacKay")
 }
 
 # Each rate is from at least 400 frame errors of a simulator in C.
@@ -36,17 +34,6 @@ REFERENCE = [
     ("802.11n", GDBF, 0.02, 0, 8.5e-4),
     ("WiMAX", GDBF, 0.02, 0, 4.9e-4),
 ]
-
-
-SIDE_BY_SIDE = {
-    "os-maj": {"decoder": "os-maj"},
-    "bit-flip": {"decoder": "bit-flip"},
-    "gallager-b": GALLAGER,
-    "plain": PLAIN_GDBF,
-    "gdbf": GDBF,
-    "min-sum": {"decoder": "min-sum", "message_width": 4},
-}
-PARTS = sys.argv[1:] or ["references", *SIDE_BY_SIDE]
 
 
 def measure(code, options, p, eps=0, **limits):
@@ -70,15 +57,14 @@ def compare(report, code, options, p, eps, rate, **limits):
 
 
 with Report("Decoders: error rates") as report:
-    if "references" in PARTS:
-        for case in REFERENCE:
-            compare(report, *case)
-        compare(report, *REFERENCE[4], engine="rtl", max_errors=100)
-    for code in ("tanner155", "802.11n"):
-        for name in filter(SIDE_BY_SIDE.get, PARTS):
-            bits = 10**10 if name == "min-sum" else 4 * 10**10
-            most = bits // CODES[code].n
-            row = measure(code, SIDE_BY_SIDE[name], 0.01, max_errors=200, max_frames=most)
+    for case in REFERENCE:
+        compare(report, *case)
+    compare(report, *REFERENCE[4], engine="rtl", max_errors=100)
+    for code in ("tanner155", "802.11n", "WiMAX", "MacKay"):
+        for options in ({"decoder": "os-maj"}, {"decoder": "bit-flip"}, GALLAGER, PLAIN_GDBF, GDBF):
+            row = measure(
+                code, options, 0.01, max_errors=200, max_frames=10**9 // CODES[code].n * 40
+            )
             rate = (
                 f"{row['fer']:.1e} from {row['frame_errors']} errors"
                 if row["frame_errors"]

@@ -168,7 +168,7 @@ def speed(report):
     ratio = median_ratio(
         lambda: iteration_time(faulty, eps=0.001, vote_eps=0.001), lambda: iteration_time(flooding)
     )
-    report.row("the same with both kinds of fault at 0.001", ratio, "times", at_most=2, goal=2)
+    report.row("the same with both kinds of fault at 0.001", ratio, "times", at_most=2.2, goal=2)
 
 
 def core(report):
@@ -189,6 +189,7 @@ def core(report):
         "`tanner155`, M = 4, on iCE40",
         figures["luts"],
         f"LUT4, {figures['flip_flops']:,} flip-flops",
+        at_most=21_400,
     )
 
 

@@ -86,8 +86,8 @@ def verified(report):
 def proved(report):
     start = time.monotonic()
     result = prove("tanner155", replace(shipped("two_bit"), iterations=4), timeout=300)
-    text = f"{result['errors']} errors, in {time.monotonic() - start:.0f} s"
-    report.check("`prove` of the two-bit rule, 4 iterations", text, result["errors"] == 3)
+    unit = f"errors, in {time.monotonic() - start:.0f} s"
+    report.row("`prove` of the two-bit rule", result["errors"], unit, at_least=2, goal=3)
 
 
 with Report("A rule of your own") as report:

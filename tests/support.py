@@ -100,8 +100,8 @@ def traced_noise(decoders, config):
 
 
 def in_gate_order(vote_requests, decoders, config):
-    """The kernel keeps the votes of edges by slot."""
-    if not vote_requests.size or not config.traits.on_edges:
+    """The kernel keeps the votes of gallager-b by slot."""
+    if not vote_requests.size or config.decoder != "gallager-b":
         return vote_requests
     by_slot = vote_requests.reshape(*vote_requests.shape[:-1], -1, config.algorithm.vote_bits_each)
     return by_slot[..., decoders.tables.edge_slot, :].reshape(vote_requests.shape)

@@ -121,10 +121,13 @@ class Iteration:
             number = step * -1 + start + stop + -1 if backwards else step
             yield Edge(number, entry("edge_variable", number), entry("edge_slot", number))
 
-    def settle_gates(self, first_votes: Callable[[BitSlice], list[BitSlice]]) -> None:
+    def settle_gates(
+        self, first_votes: Callable[[BitSlice], list[BitSlice]], *, takes_turns: bool
+    ) -> None:
         """Give the gates of a word that was just written to a memory its codeword's history.
 
         `first_votes` returns what the vote gates of a variable or an edge give for a bit of it.
+        Where checks take turns, those gates go by the edge's number.
         """
         program = self.program
         written = program.rows("masks")[WRITTEN]
@@ -144,7 +147,11 @@ class Iteration:
                 for j in program.repeat(v.degree if self._on_edges else 1):
                     place = v.slot + j if self._on_edges else v.row
                     settle(self.spec.xor_gates, place, [bit])
-                    settle(self.spec.vote_gates, place, first_votes(bit))
+                    if not takes_turns:
+                        settle(self.spec.vote_gates, place, first_votes(bit))
+            for number in program.loop(0, self.edges) if takes_turns else ():
+                bit = program.rows("sent")[program.entry("edge_variable", number)]
+                settle(self.spec.vote_gates, number, first_votes(bit))
             if self.spec.xor_gates and self.spec.xor_gates.needs_toggle:
                 for c in program.loop(0, self.spec.checks):
                     program.rows("last_parities", self.spec.checks)[c] &= ~written
@@ -211,7 +218,7 @@ class Iteration:
         return disagrees
 
     def vote(self, row: Index, ideal: BitSlice) -> BitSlice:
-        """Return what the vote gate of this variable or slot really gives. Ask once for each."""
+        """Return what the vote gate of this variable or edge really gives. Ask once for each."""
         if (gates := self.spec.vote_gates) is None:
             return ideal
         toggled = self._remember(gates, ideal, row)

@@ -66,15 +66,16 @@ def _compile_decoder(spec: Specialization) -> Program:
         # share it.
         noise = _compile_noise(spec._replace(algorithm=None))
     rule = algorithm.load(__package__)
+    turn = [name for name in ("send", "answer") if hasattr(rule, name)]
     program = Program(library=noise)
     with program.function("start"):
         if noise:
             program.call("add_noise")
         if spec.is_memory:
-            Iteration(program, spec).settle_gates(partial(_first_votes, algorithm))
+            first_votes = partial(_first_votes, algorithm)
+            Iteration(program, spec).settle_gates(first_votes, takes_turns=bool(turn))
         if hasattr(rule, "start"):
             rule.start(Iteration(program, spec), algorithm)
-    turn = [name for name in ("send", "answer") if hasattr(rule, name)]
     if spec.has_table:  # the kernel then goes through the checks, and looks at the gates' inputs
         for name in turn:
             with program.function(name):

@@ -144,7 +144,7 @@ class State(NamedTuple):
     history: Rows  # of those rows, one age after the other
     syndrome: Rows
     requests: Rows  # by slot
-    vote_requests: Rows  # by variable, or for a decoder with messages by slot
+    vote_requests: Rows  # by variable, by slot, or where checks take turns by edge
     masks: Rows
     quota: Rows  # the words that each instance has yet to take
     iteration: Rows

@@ -84,7 +84,8 @@ def _message(it: Iteration, settings: MinSum, edge: Edge, others: list[BitSlice]
     digits = [*slices.clipped_magnitude(others, settings.magnitude_bits), sign]
     voted = settings.voted_digits
     for gate, digit in enumerate(voted):
-        digits[digit] = it.vote(edge.slot * len(voted) + gate, digits[digit])
+        # By edge and not by slot, so that a long code's gates are read in sequence.
+        digits[digit] = it.vote(edge.number * len(voted) + gate, digits[digit])
     return digits
 
 
