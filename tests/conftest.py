@@ -17,7 +17,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=30,
+    max_examples=15,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
@@ -61,6 +61,8 @@ def pytest_configure(config):
     """A cache that is empty at the start of a run, and shared by its workers."""
     if config.getoption("full_grids"):
         os.environ["MAJLOGIC_FULL_GRIDS"] = "1"
+        settings.register_profile("full", settings.get_profile("quick"), max_examples=75)
+        settings.load_profile("full")
     if "PYTEST_XDIST_WORKER" not in os.environ:
         # Only Yosys and nextpnr, which take minutes to compile, are kept from run to run.
         os.environ.setdefault("YOWASP_CACHE_DIR", str(cache_directory("yowasp")))

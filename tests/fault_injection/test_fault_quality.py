@@ -91,7 +91,7 @@ def coincidences_are_binomial(requests, eps, group):
 @pytest.mark.parametrize(
     ("injector", "resolution"), [("per-gate", 16), ("per-check", 16), ("per-gate", 24)]
 )
-@pytest.mark.grid(quick=["per-check-16", "per-gate-24"])
+@pytest.mark.grid(quick=["per-check-16"])
 def test_requests_are_independent(injector, resolution):
     group = GRAPH.edge_check if injector == "per-check" else np.arange(GRAPH.edges)
     draws = len(set(group))

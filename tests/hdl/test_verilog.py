@@ -182,7 +182,7 @@ def test_votes_of_every_degree_at_every_count(options):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
-@pytest.mark.grid(quick=["narrow", "states", "gdbf", "bare", "stream", "flash", "drawn votes"])
+@pytest.mark.grid(quick=["narrow", "gdbf", "stream", "drawn votes"])
 def test_lint_is_clean_and_the_manifest_regenerates_the_core(design):
     files = write(design)
     text = Path(files["verilog"]).read_text()
@@ -250,7 +250,7 @@ def test_separate_runs_give_the_same_bytes():
 
 @pytest.mark.icarus
 @pytest.mark.parametrize("design", DESIGNS)
-@pytest.mark.grid(quick=["narrow", "external", "gdbf", "bare", "stream", "flash", "votes"])
+@pytest.mark.grid(quick=["narrow", "gdbf", "stream", "votes"])
 def test_the_plain_bench_passes_without_x_under_both_standards(design):
     files = write(design)
     for standard in ("-g2005", "-g2012"):

@@ -12,6 +12,7 @@ from support import (
     SCHEDULES,
     VOTE_FAULTS,
     configs,
+    examples,
     gos_table,
     graphs,
     in_gate_order,
@@ -122,7 +123,7 @@ def test_every_instance_and_count_matches_the_golden_model(code, order, options)
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(50))
 @given(
     graphs(),
     st.sampled_from(["random", "same", "alternate"]),

@@ -128,9 +128,7 @@ def test_without_chance_folding_changes_no_result(design):
         ),
     ],
 )
-@pytest.mark.grid(
-    quick=["verilator-code1-options1", "icarus-code4-options4", "icarus-pg:1-options7"]
-)
+@pytest.mark.grid(quick=["icarus-code4-options4", "icarus-pg:1-options7"])
 def test_stalls_resets_and_cut_packets(simulator, code, options):
     result = verify(code, DecoderConfig(**options), simulator=simulator, frames=60)
     assert (result["first_mismatch"], result["frames"]) == (None, 60)

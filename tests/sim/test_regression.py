@@ -82,13 +82,9 @@ GRID = {
 @pytest.mark.grid(
     quick=[
         "external pipeline",
-        "states",
         "narrow bit-flip",
-        "irregular gdbf",
         "gallager-b table",
-        "bare codec",
         "blank",
-        "soft votes",
         "own limits in a stream",
     ]
 )
@@ -99,7 +95,7 @@ def test_the_grid_passes_on_icarus(design):
 
 
 @pytest.mark.parametrize("decoder", ["os-maj", "bit-flip", "gallager-b", "gdbf"])
-@pytest.mark.grid(quick=["bit-flip"])
+@pytest.mark.grid(quick=[])
 def test_real_files_pass_on_verilator(cli, matrices, decoder):
     file = (
         "lcrypto_tanner.qc" if decoder in ("os-maj", "gallager-b") else "aff3ct_CCSDS_64_128.alist"

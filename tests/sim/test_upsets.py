@@ -57,8 +57,8 @@ def as_beats(words, users, side, packet):
     return text
 
 
-def upset_each_register(unit, times):
-    """What upsets.cpp prints."""
+def upset_each_register(unit, times, widest):
+    """What upsets.cpp prints, for the registers of up to so many bits."""
     graph, config = unit.graph, unit.config
     rng = np.random.default_rng(0)
     limits = [2, 1, 3, 0, 3, 2, 1] if unit.takes_limit else [None] * WORDS
@@ -79,7 +79,11 @@ def upset_each_register(unit, times):
         as_beats(words, [limit or 0 for limit in limits], unit.input, packet)
         + as_beats([result.word for result in results], status, unit.output, packet)
         + f"{2 * unit.timing.clocks(unit.timing.most_work)} {times}\n"
-        + "".join(registers(verilog, unit.name, f"TOP.{unit.name}"))
+        + "".join(
+            line
+            for line in registers(verilog, unit.name, f"TOP.{unit.name}")
+            if int(line.split()[-1]) <= widest
+        )
     )
     options = ["--vpi", "--public-flat-rw"]
     options += ["-CFLAGS", "-DTAKES_LIMIT"] * unit.takes_limit
@@ -94,8 +98,10 @@ def upset_each_register(unit, times):
 @pytest.mark.parametrize("core", CORES)
 @pytest.mark.grid(quick=["layered"])
 def test_no_later_word_is_harmed(core, full_grids):
-    *problems, runs = upset_each_register(CORES[core], times=20 if full_grids else 1)
-    assert problems == [] and int(runs.split()[0]) > 500
+    """The quick run leaves out the wide registers, which hold data."""
+    times, widest = (20, 10**6) if full_grids else (1, 8)
+    *problems, runs = upset_each_register(CORES[core], times, widest)
+    assert problems == [] and int(runs.split()[0]) > 300
 
 
 def test_a_packet_that_an_upset_cuts_ends_with_a_bad_status():
