@@ -79,6 +79,13 @@ DESIGNS = {
             "iterations_per_word": True,
         },
     ),
+    "layered": (
+        "qc:3,6,12",
+        {"decoder": "min-sum", "faults": "none", "lanes": 4, "soft_bits": 2, "count_errors": True},
+    ),
+    "unspread": ("qc:3,6,7", {"decoder": "min-sum", "faults": "none", "lanes": 7}),
+    "flooding": ("pg:1", {"decoder": "min-sum", "iterations": 3, "vote_faults": "gos"}),
+    "rule": ("pg:1", {"decoder": f"rule:{ROOT}/examples/rules/momentum.py", "iterations": 5}),
     "changes": (ODD_GRAPH, {"faults": gos_table(0.1), "injector": "per-check"}),
 }
 
@@ -182,7 +189,7 @@ def test_votes_of_every_degree_at_every_count(options):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
-@pytest.mark.grid(quick=["narrow", "gdbf", "stream", "drawn votes"])
+@pytest.mark.grid(quick=["narrow", "gdbf", "layered", "drawn votes"])
 def test_lint_is_clean_and_the_manifest_regenerates_the_core(design):
     files = write(design)
     text = Path(files["verilog"]).read_text()

@@ -90,7 +90,12 @@ def upset_each_register(unit, times, widest):
     options += ["-CFLAGS", "-DHAS_STATUS"] * bool(unit.status)
     main = Path(__file__).with_name("upsets.cpp")
     program = compile_model(
-        verilog, unit.name, main=main, name="upsets", options=options, optimise="-O1"
+        verilog,
+        unit.name,
+        main=main,
+        name="upsets",
+        options=options,
+        optimise="-O1" if times > 1 else "-O0",
     )
     return subprocess.check_output([program], text=True).splitlines()
 
