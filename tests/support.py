@@ -5,11 +5,13 @@ import io
 import itertools
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
 import numpy as np
 import pytest
+from hypothesis import assume
 from hypothesis import strategies as st
 
 import majlogic
@@ -207,6 +209,14 @@ def configs(draw, faults=("gos", "von-neumann", "none"), decoders=tuple(DECODERS
 @st.composite
 def soft_configs(draw, decoders=("gdbf", "min-sum", "rule"), **options):
     return draw(configs(decoders=decoders, bits=draw(st.integers(2, 4)), **options))
+
+
+def without_draws(config):
+    """The decoder without random flips. A rule with `noise` is no example."""
+    if config.decoder == "gdbf":
+        return replace(config, flip_probability=1)
+    assume(not config.random_flips)
+    return config
 
 
 #: The ways in which the same text reaches us.

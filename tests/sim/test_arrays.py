@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SCHEDULES, VOTE_FAULTS, configs, graphs, soft_configs
+from support import SCHEDULES, VOTE_FAULTS, configs, graphs, soft_configs, without_draws
 
 from majlogic import DecoderConfig, InputError, decode, decode_array, encode, load_code
 from majlogic.sim import arrays
@@ -30,7 +30,7 @@ def assert_equals_golden(graph, words, config, eps=0.0):
 @given(graphs(), configs() | soft_configs(schedule=SCHEDULES), st.integers(1, 40), st.booleans())
 def test_without_chance_it_equals_the_golden_model(graph, config, count, only_message):
     config = replace(config, deliver="message" if only_message and graph.k else "word")
-    config = replace(config, flip_probability=1) if config.random_flips else config
+    config = without_draws(config)
     values = np.random.default_rng(count).normal(0.5, 1, (count, graph.n))
     assert_equals_golden(graph, values if config.soft else values < 0, config)
 
@@ -65,7 +65,7 @@ def test_gates_remember_the_word_before_in_the_array(monkeypatch):
 )
 def test_gates_keep_their_history_behind_words_that_take_no_iteration(graph, config, runs):
     """At ε = 1 nothing is left to chance. Runs of clean words and limits of 0 lie in between."""
-    config = replace(config, flip_probability=1) if config.random_flips else config
+    config = without_draws(config)
     config = replace(config, iterations_per_word=config.iterative)
     rng = np.random.default_rng(0)
     words, limits = [], []

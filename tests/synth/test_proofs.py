@@ -8,7 +8,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import CODEC, ICARUS, configs, error_patterns, gos_table, graphs, random_states
+from support import (
+    CODEC,
+    ICARUS,
+    configs,
+    error_patterns,
+    gos_table,
+    graphs,
+    random_states,
+    without_draws,
+)
 
 from majlogic.codes import InputError, ToolError, load_code
 from majlogic.hdl import DecoderConfig, to_verilog
@@ -60,8 +69,7 @@ def test_the_largest_t_of_bit_flip(code, largest):
 @settings(max_examples=14)
 @given(graphs(7), configs(faults=["none"]))
 def test_proofs_agree_with_exhaustive_search_on_any_graph(graph, config):
-    if config.random_flips:
-        config = replace(config, flip_probability=1)
+    config = without_draws(config)
     assert prove(graph, config)["errors"] == largest_by_exhaustion(graph, config)
 
 
