@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, cast
 
 from ..errors import InputError, check_probability, warn
@@ -183,7 +182,7 @@ def _rates_differ(rate: float, ensemble: Ensemble) -> bool:
 
 
 def _has_evolution(kind: type[Algorithm]) -> bool:
-    return find_spec(f"{__package__}.evolution.{kind.name.replace('-', '_')}") is not None
+    return kind.has_file(__package__, "evolution")
 
 
 def _evolution_of(config: DecoderConfig, *, is_best: bool) -> type[Evolution[Algorithm]]:

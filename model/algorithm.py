@@ -9,6 +9,7 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, cast
 
@@ -96,7 +97,16 @@ class Algorithm:
     @classmethod
     def load(cls, package: str | None, folder: str = "decoders") -> ModuleType:
         """Return the decoder's file in one implementation, whose folder says what it expects."""
-        return import_module(f"{package}.{folder}.{cls.name.replace('-', '_')}")
+        return import_module(cls._module_name(package, folder))
+
+    @classmethod
+    def has_file(cls, package: str | None, folder: str) -> bool:
+        """Return whether `load` would find one, in a folder where not every decoder has a file."""
+        return find_spec(cls._module_name(package, folder)) is not None
+
+    @classmethod
+    def _module_name(cls, package: str | None, folder: str) -> str:
+        return f"{package}.{folder}.{cls.name.replace('-', '_')}"
 
     @classmethod
     def stands_for(cls, decoder: object) -> bool:

@@ -34,7 +34,9 @@ def _first_zero(
     (below,) = np.nonzero(values < 0)
     end = below[0] if len(below) else len(values)
     # Where it bends by more than its height, it may dip below 0 between two points.
-    before, here, after = values[:-2], values[1:-1], values[2:]
+    before = values[:-2]
+    here = values[1:-1]
+    after = values[2:]
     (dips,) = np.nonzero((here <= before) & (here < after) & (before + after > 3 * here))
     for dip in dips[dips + 2 < end] if zooms else ():
         closer = np.linspace(points[dip], points[dip + 2], _POINTS_IN_A_ZOOM)
@@ -49,7 +51,7 @@ class Evolution(base.Evolution[GallagerB]):
     def _estimates(self, wrong: Chances) -> Chances:
         """Return the chance that a check's estimate is wrong."""
         # (1 − (1 − 2x)^k) / 2, in a form that keeps the digits of a small x.
-        distance = np.minimum(np.minimum(wrong, 1 - wrong), 0.5 - 1e-17)
+        distance = np.minimum(wrong, 1 - wrong)
         with np.errstate(divide="ignore"):
             logarithm = np.log1p(-2 * distance)
         odd = np.zeros_like(wrong)
@@ -94,7 +96,8 @@ class Evolution(base.Evolution[GallagerB]):
         wrong = np.array(p, dtype=float)
         changes_until = len(self._quorums)
         for iteration in range(iterations):
-            before, wrong = wrong, self._step(p, wrong, iteration)
+            before = wrong
+            wrong = self._step(p, before, iteration)
             if wrong == before and iteration >= changes_until:
                 break
         return float(wrong)

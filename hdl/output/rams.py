@@ -33,7 +33,8 @@ def with_rams(module: str, name: str) -> list[str]:
     rams = []
 
     def define(instance: re.Match[str]) -> str:
-        width, digits = int(instance[1]), int(instance[2])
+        width = int(instance[1])
+        digits = int(instance[2])
         own_name = f"{name}__{instance[4]}"
         style = ', ram_style = "block"' if instance[3] else ""
         sizes = {"top_bit": width - 1, "top_digit": digits - 1, "last_address": 2**digits - 1}

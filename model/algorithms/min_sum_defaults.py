@@ -49,10 +49,12 @@ def usual_settings(given: MinSum, of_variables: float, of_checks: float) -> dict
     if not offset:  # the weights are too light for one, so the factor stands in
         factor = max(factor - 0.125, 0.5)
     elif given.soft_bits == 1 and of_checks >= _LONG_CHECK:
-        factor, offset = max(factor - 0.25, 0.375), 0
+        factor = max(factor - 0.25, 0.375)
+        offset = 0
     # One of the two, given alone, asks for plain normalized or offset min-sum.
     if given.factor is not None or given.offset is not None:
-        factor, offset = 1.0, 0
+        factor = 1.0
+        offset = 0
 
     usual: dict[str, object] = {"message_width": width, "factor": factor, "offset": offset}
     if given.soft_bits == 1:

@@ -85,7 +85,8 @@ def _update_entry(states: int, kept_states: int, answer: object) -> int:
     if isinstance(answer, tuple | list) and len(answer) == 2:
         flip, state = answer
     elif states == 1:
-        flip, state = answer, 0
+        flip = answer
+        state = 0
     else:
         raise _WrongAnswerError(f"with states={states}, return (flip, next_state)")
     if not _is_below(flip, 2):

@@ -1,6 +1,5 @@
 """What --auto and `tune` search. A decoder that has settings to search has a file here."""
 
-from importlib.util import find_spec
 from typing import Protocol, cast
 
 from ....errors import InputError
@@ -19,7 +18,7 @@ class Search(Protocol):
 
 
 def is_searchable(kind: type[Algorithm]) -> bool:
-    return find_spec(f"{__name__}.{kind.name.replace('-', '_')}") is not None
+    return kind.has_file("majlogic.sim.campaigns", "searches")
 
 
 def search_of(config: DecoderConfig, asker: Part = "`tune`") -> Search:

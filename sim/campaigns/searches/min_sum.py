@@ -9,7 +9,7 @@ from ....model.algorithms.min_sum_defaults import level_weights
 from . import base
 from .base import clipped_weights, on_grid
 
-#: A trial runs no more iterations than this. Beyond it, the same settings are best.
+#: A trial runs no more iterations than this, which bounds its cost.
 _MOST_ITERATIONS = 50
 _STEP_RATIO = 1.25
 #: Damping that suits the waterfall can starve variables of degree 2, and leave a floor that no
